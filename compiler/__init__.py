@@ -1,0 +1,1 @@
+"""From C or ILOC to checked, allocated code. `pipeline.py` lists the stages."""
