@@ -1,0 +1,69 @@
+"""Conservative coalescing by local tests: Briggs, Cooper & Torczon (1994), George & Appel (1996).
+
+A merge is *conservative* if a graph that simplified before it still simplifies after it. A
+neighbour is *significant* if it has K neighbours or more, or is a register.
+"""
+
+from collections.abc import Callable
+
+from compiler.coalesce.graph import Graph
+from compiler.coalesce.merging import MergedGraph, heaviest_first
+from compiler.trace import Trace
+
+# Why `node` can be merged `into` the other, or None if the test cannot tell.
+Test = Callable[[MergedGraph, int, int], str | None]
+
+
+def briggs_test(merged: MergedGraph, node: int, into: int) -> str | None:
+    neighbors, registers, k = merged.neighbors, merged.registers, merged.k
+    if into in registers:
+        # The K - 1 other registers are significant neighbours already.
+        if any(merged.is_significant(n) and n not in registers for n in neighbors[node]):
+            return None
+    else:
+        significant = 0
+        for other in neighbors[node]:
+            in_common = other in neighbors[into]  # the merge lowers its degree
+            significant += len(neighbors[other]) - in_common >= k or other in registers
+        for other in neighbors[into]:
+            if significant >= k:
+                break
+            significant += other not in neighbors[node] and merged.is_significant(other)
+        if significant >= k:
+            return None
+    return "together they have fewer than K significant neighbours (Briggs)"
+
+
+def george_test(merged: MergedGraph, node: int, into: int) -> str | None:
+    def is_covered(a: int, b: int) -> bool:
+        covering = merged.neighbors[b]
+        return all(n in covering or not merged.is_significant(n) for n in merged.neighbors[a])
+
+    if is_covered(node, into) or (into not in merged.registers and is_covered(into, node)):
+        return "every significant neighbour of one is a neighbour of the other (George)"
+    return None
+
+
+def local_tests(merged: MergedGraph, node: int, into: int) -> str | None:
+    return george_test(merged, node, into) or briggs_test(merged, node, into)
+
+
+def coalesce_if(test: Test, merged: MergedGraph, refusal: str) -> list[int]:
+    """Try each affinity once, heaviest first."""
+    for affinity in heaviest_first(merged.graph):
+        if ends := merged.open_ends(affinity):
+            if reason := test(merged, *ends):
+                merged.merge(*ends, reason)
+            else:
+                merged.refuse(*ends, refusal)
+    return merged.representatives()
+
+
+def briggs(graph: Graph, trace: Trace | None = None) -> list[int]:
+    refusal = "together they would have K significant neighbours or more"
+    return coalesce_if(briggs_test, MergedGraph(graph, trace), refusal)
+
+
+def george(graph: Graph, trace: Trace | None = None) -> list[int]:
+    refusal = "one would bring the other a new significant neighbour"
+    return coalesce_if(george_test, MergedGraph(graph, trace), refusal)

@@ -1,0 +1,108 @@
+"""A working copy of a graph, in which nodes can be merged and removed."""
+
+from collections.abc import Iterable
+
+from compiler.coalesce.events import Merged, Refused
+from compiler.coalesce.graph import Affinity, Graph
+from compiler.trace import Trace
+
+
+class MergedGraph:
+    """One node of each group, its representative, holds the group's edges.
+
+    Nodes that are precoloured alike start as one group, called a *register*, and all registers
+    interfere. An affinity between groups that interfere is dropped, since no colouring can save it.
+    """
+
+    def __init__(self, graph: Graph, trace: Trace | None = None) -> None:
+        self.graph = graph
+        self.k = graph.k
+        self.trace = trace
+        self.parent = list(range(len(graph)))
+        self.neighbors = [set(adjacent) for adjacent in graph.neighbors]
+        self.affinities = [
+            {other: weight for other, weight in partners.items() if other not in adjacent}
+            for partners, adjacent in zip(graph.affinities, graph.neighbors, strict=True)
+        ]
+        self.registers: dict[int, int] = {}
+        for node, register in enumerate(graph.registers()):
+            if node != register:
+                self.absorb(node, register)
+            elif node in graph.precolored:
+                self.registers[node] = graph.precolored[node]
+        for register in self.registers:
+            self._add_interferences(register, self.registers.keys() - {register})
+
+    def find(self, node: int) -> int:
+        parent = self.parent
+        while parent[node] != node:
+            parent[node] = parent[parent[node]]
+            node = parent[node]
+        return node
+
+    def representatives(self) -> list[int]:
+        return [self.find(node) for node in range(len(self.parent))]
+
+    def is_significant(self, node: int) -> bool:
+        """Whether simplify would have to leave the node where it is."""
+        return len(self.neighbors[node]) >= self.k or node in self.registers
+
+    def ordered(self, a: int, b: int) -> tuple[int, int]:
+        """Which of two groups goes into which: registers stay, and else the smaller one moves."""
+        return (a, b) if self._inertia(a) < self._inertia(b) else (b, a)
+
+    def _inertia(self, node: int) -> tuple[bool, int]:
+        return node in self.registers, len(self.neighbors[node]) + len(self.affinities[node])
+
+    def open_ends(self, affinity: Affinity) -> tuple[int, int] | None:
+        """The groups that an affinity joins, `ordered`, unless they are one or interfere."""
+        a, b = self.find(affinity.a), self.find(affinity.b)
+        if a == b:
+            return None
+        if b in self.neighbors[a]:
+            self.refuse(a, b, "they interfere")
+            return None
+        return self.ordered(a, b)
+
+    def refuse(self, a: int, b: int, reason: str) -> None:
+        if self.trace:
+            self.trace(Refused(self.graph.label(a), self.graph.label(b), reason))
+
+    def merge(self, node: int, into: int, reason: str) -> None:
+        if self.trace:
+            self.trace(Merged(self.graph.label(node), self.graph.label(into), reason))
+        self.absorb(node, into)
+
+    def absorb(self, node: int, into: int) -> None:
+        """Merge without a word to the trace."""
+        self.parent[node] = into
+        partners = self.drop_affinities(node)
+        self._add_interferences(into, self.drop_interferences(node))
+        kept = self.affinities[into]
+        for other, weight in partners.items():
+            if other != into and other not in self.neighbors[into]:
+                kept[other] = self.affinities[other][into] = kept.get(other, 0) + weight
+
+    def drop_interferences(self, node: int) -> set[int]:
+        dropped, self.neighbors[node] = self.neighbors[node], set()
+        for other in dropped:
+            self.neighbors[other].remove(node)
+        return dropped
+
+    def drop_affinities(self, node: int) -> dict[int, int]:
+        dropped, self.affinities[node] = self.affinities[node], {}
+        for other in dropped:
+            del self.affinities[other][node]
+        return dropped
+
+    def _add_interferences(self, node: int, others: Iterable[int]) -> None:
+        for other in others:
+            self.neighbors[node].add(other)
+            self.neighbors[other].add(node)
+            if self.affinities[node].pop(other, 0):
+                del self.affinities[other][node]
+
+
+def heaviest_first(graph: Graph) -> list[Affinity]:
+    """Ties stay in the order of the nodes, which follows the program."""
+    return sorted(graph.affinity_edges(), key=lambda affinity: -affinity.weight)
