@@ -1,0 +1,1 @@
+"""Facts about a function: its flow graph, dominators, loops, frequencies and liveness."""

@@ -1,0 +1,69 @@
+"""Arguments that find no register: the caller stores them, and the callee loads them.
+
+After this pass every call, return and parameter list fits the machine's argument registers. Which
+register each one gets is the allocator's constraint: see `isa.machine.conventional`.
+"""
+
+from collections.abc import Sequence
+
+from isa.errors import IloccError
+from isa.ir import ARGUMENT_BYTES, FRAME_POINTER, INCOMING, OUTGOING, Function, Instr, Reg, Symbol
+from isa.machine import Machine, conventional
+from isa.opcodes import DOUBLE, WORD, Kind, Mode, load_opcode, store_opcode
+
+_ACCESS = {"r": WORD, "f": DOUBLE}
+
+
+def lower_arguments(function: Function, machine: Machine) -> None:
+    """Running it again changes nothing."""
+    function.params, in_memory = _divide(function.params, machine)
+    loads = [
+        Instr(
+            load_opcode(_ACCESS[param[0]], Mode.OFFSET),
+            (FRAME_POINTER,),
+            (param,),
+            Symbol(INCOMING, index * ARGUMENT_BYTES),
+            position=function.position,
+        )
+        for index, param in enumerate(in_memory)
+    ]
+    function.entry.prepend(loads)
+    for block in function.blocks.values():
+        lowered: list[Instr] = []
+        for instr in block.instrs:
+            if instr.op.is_call:
+                lowered += _store_arguments(function, instr, machine)
+            if instr.op.is_call or instr.op.kind is Kind.RETURN:
+                results = instr.defs if instr.op.is_call else instr.uses
+                if _divide(results, machine)[1]:
+                    raise IloccError("these results do not fit in registers", instr.position)
+            lowered.append(instr)
+        block.instrs = lowered
+
+
+def _store_arguments(function: Function, call: Instr, machine: Machine) -> list[Instr]:
+    in_registers, in_memory = _divide(call.arguments, machine)
+    if in_memory:
+        call.uses = call.uses[: len(call.uses) - len(call.arguments)] + in_registers
+        size = len(in_memory) * ARGUMENT_BYTES
+        function.locals[OUTGOING] = max(size, function.locals.get(OUTGOING, 0))
+    return [
+        Instr(
+            store_opcode(_ACCESS[argument[0]], Mode.OFFSET),
+            (argument, FRAME_POINTER),
+            imm=Symbol(OUTGOING, index * ARGUMENT_BYTES),
+            position=call.position,
+        )
+        for index, argument in enumerate(in_memory)
+    ]
+
+
+def _divide(values: Sequence[Reg], machine: Machine) -> tuple[tuple[Reg, ...], list[Reg]]:
+    """Those that travel in registers, and the others: integers first, each class in order."""
+    in_registers, in_memory = [], []
+    for value, place in zip(values, conventional(values), strict=True):
+        if int(place[1:]) < machine.argument_registers(value[0]):
+            in_registers.append(value)
+        else:
+            in_memory.append(value)
+    return tuple(in_registers), sorted(in_memory, key=lambda value: value[0] == "f")

@@ -1,0 +1,1 @@
+"""Register allocators. `allocate.py` is the way in."""

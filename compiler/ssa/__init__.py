@@ -1,0 +1,1 @@
+"""Into and out of static single assignment form."""

@@ -1,0 +1,110 @@
+"""Pruned SSA form, by Cytron, Ferrante, Rosen, Wegman & Zadeck (1991).
+
+A variable gets a phi at each block of the iterated dominance frontier of its definitions where it
+is live. A walk down the dominator tree then gives every definition a name of its own.
+
+The function may already hold phis. So a pass that copies code can leave registers with several
+definitions, and repair the form by calling `to_ssa` again.
+"""
+
+from collections import Counter, defaultdict
+
+from compiler.analysis.cfg import Cfg, remove_unreachable
+from compiler.analysis.dominators import Dominators
+from compiler.analysis.liveness import Liveness
+from isa.ir import Block, Function, Instr, Names, Reg, is_variable
+from isa.opcodes import CONSTANTS, PHI
+
+
+def to_ssa(function: Function) -> list[Instr]:
+    """Convert in place, dropping unreachable blocks. A register with one definition keeps its name.
+
+    A read that no write reaches gets a zero of its own, just before it. Those are returned.
+    """
+    cfg = remove_unreachable(function)
+    dominators = Dominators(cfg)
+    if len(cfg.order) > 1:
+        _insert_phis(function, cfg, dominators)
+    return _Renamer(function).rename(cfg, dominators)
+
+
+def _insert_phis(function: Function, cfg: Cfg, dominators: Dominators) -> None:
+    live_in = Liveness(function, cfg).live_in
+    crossing = set().union(*live_in.values())
+    defined_in: dict[Reg, dict[str, None]] = defaultdict(dict)
+    for block in function.blocks.values():
+        for instr in block.instrs:
+            for register in instr.defs:
+                if register in crossing:
+                    defined_in[register][block.label] = None
+    phis: dict[str, list[Instr]] = defaultdict(list)
+    for register, labels in defined_in.items():
+        pending, joins = list(labels), set()
+        while pending:
+            for join in dominators.frontiers[pending.pop()]:
+                if join not in joins and register in live_in[join]:
+                    joins.add(join)
+                    pending.append(join)
+                    sources = tuple(cfg.predecessors[join])
+                    position = function.blocks[join].instrs[0].position
+                    operands = (register,) * len(sources)
+                    phis[join].append(Instr(PHI, operands, (register,), None, sources, position))
+    for label, added in phis.items():
+        function.blocks[label].prepend(added)
+
+
+class _Renamer:
+    def __init__(self, function: Function) -> None:
+        self.function = function
+        self.names = Names(function)
+        self.definitions = Counter(r for instr in function.instructions() for r in instr.defs)
+        self.definitions.update(function.params)
+        self.versions: dict[Reg, list[Reg]] = defaultdict(list, {p: [p] for p in function.params})
+        self.zeros: list[Instr] = []
+
+    def rename(self, cfg: Cfg, dominators: Dominators) -> list[Instr]:
+        pushed: dict[str, list[Reg]] = {}
+        for label, entering in dominators.walk():
+            if not entering:
+                for register in pushed.pop(label):
+                    self.versions[register].pop()
+                continue
+            block = self.function.blocks[label]
+            pushed[label] = self._rename_block(block)
+            for successor in cfg.successors[label]:
+                for phi in self.function.blocks[successor].phis:
+                    at, zeros = phi.labels.index(label), list[Instr]()
+                    operand = self._read(phi.uses[at], phi, zeros)
+                    phi.uses = (*phi.uses[:at], operand, *phi.uses[at + 1 :])
+                    block.append(zeros)
+        return self.zeros
+
+    def _rename_block(self, block: Block) -> list[Reg]:
+        written: list[Reg] = []
+        renamed: list[Instr] = []
+        for instr in block.instrs:
+            if instr.op is not PHI:
+                instr.uses = tuple([self._read(r, instr, renamed) for r in instr.uses])
+            instr.defs = tuple([self._write(r, written) for r in instr.defs])
+            renamed.append(instr)
+        block.instrs = renamed
+        return written
+
+    def _read(self, register: Reg, reader: Instr, code: list[Instr]) -> Reg:
+        if versions := self.versions[register]:
+            return versions[-1]
+        if not is_variable(register):
+            return register
+        name, value = self.names.register(register), 0.0 if register[0] == "f" else 0
+        zero = Instr(CONSTANTS[register[0]], (), (name,), value, position=reader.position)
+        code.append(zero)
+        self.zeros.append(zero)
+        return name
+
+    def _write(self, register: Reg, written: list[Reg]) -> Reg:
+        if not is_variable(register):
+            return register
+        name = register if self.definitions[register] == 1 else self.names.register(register)
+        self.versions[register].append(name)
+        written.append(register)
+        return name
