@@ -7,6 +7,7 @@ and *select* colours it last. A graph that simplifies to its precoloured nodes i
 
 from collections.abc import Collection, Iterable, Sequence
 from heapq import heapify, heappop, heappush
+from typing import NamedTuple
 
 from compiler.coalesce.events import Selected, Simplified
 from compiler.coalesce.graph import Graph
@@ -22,13 +23,18 @@ def precoloring(graph: Graph) -> list[int]:
     return colors
 
 
+class Simplification(NamedTuple):
+    stack: list[int]
+    blocked: list[int]
+
+
 def simplify(
     graph: Graph, trace: Trace | None = None, *, keep: Collection[int] = (), hopeful: bool = False
-) -> tuple[list[int], list[int]]:
-    """The stack of simplified nodes, and the nodes that are left, precoloured ones aside.
+) -> Simplification:
+    """Take out nodes of low degree, but none that is precoloured or in `keep`.
 
-    Nodes in `keep` stay. If `hopeful`, a node of the highest degree is pushed whenever all are
-    blocked (Briggs, Cooper & Torczon, 1994).
+    If `hopeful`, blocked nodes are pushed all the same, in order of falling degree, until
+    simplifying can go on (Briggs, Cooper & Torczon, 1994). Only those are then called blocked.
     """
     k, neighbors = graph.k, graph.neighbors
     degree = [len(adjacent) for adjacent in neighbors]
@@ -41,7 +47,7 @@ def simplify(
     waiting = [node not in graph.precolored and node not in keep for node in range(len(graph))]
     stack: list[int] = []
 
-    def remove(worklist: list[int]) -> None:
+    def push(worklist: list[int]) -> None:
         for node in worklist:
             waiting[node] = False
         for node in worklist:
@@ -54,14 +60,15 @@ def simplify(
                     worklist.append(other)
         stack.extend(worklist)
 
-    remove([node for node in range(len(graph)) if waiting[node] and degree[node] < k])
+    push([node for node in range(len(graph)) if waiting[node] and degree[node] < k])
     blocked = [node for node in range(len(graph)) if waiting[node]]
     if hopeful:
-        for node in sorted(blocked, key=lambda node: -degree[node]):
+        candidates, blocked = sorted(blocked, key=lambda node: -degree[node]), []
+        for node in candidates:
             if waiting[node]:
-                remove([node])
-        blocked = []
-    return stack, sorted([*blocked, *(node for node in keep if node not in graph.precolored)])
+                blocked.append(node)
+                push([node])
+    return Simplification(stack, blocked)
 
 
 def lowest_free(taken: Collection[int], k: int) -> int:
@@ -144,3 +151,7 @@ def color_groups(graph: Graph, representatives: Sequence[int], trace: Trace | No
     merged, image = graph.quotient(representatives)
     colors = color_or_spill(merged, trace)
     return [colors[group] for group in image]
+
+
+def ignore_copies(graph: Graph, trace: Trace | None = None) -> list[int]:
+    return select(graph, simplify(graph, trace).stack, precoloring(graph), trace, biased=False)

@@ -68,9 +68,12 @@ class MergedGraph:
         if self.trace:
             self.trace(Refused(self.graph.label(a), self.graph.label(b), reason))
 
-    def merge(self, node: int, into: int, reason: str) -> None:
+    def report(self, node: int, into: int, reason: str) -> None:
         if self.trace:
             self.trace(Merged(self.graph.label(node), self.graph.label(into), reason))
+
+    def merge(self, node: int, into: int, reason: str) -> None:
+        self.report(node, into, reason)
         self.absorb(node, into)
 
     def absorb(self, node: int, into: int) -> None:
@@ -106,3 +109,7 @@ class MergedGraph:
 def heaviest_first(graph: Graph) -> list[Affinity]:
     """Ties stay in the order of the nodes, which follows the program."""
     return sorted(graph.affinity_edges(), key=lambda affinity: -affinity.weight)
+
+
+def merge_nothing(graph: Graph, trace: Trace | None = None) -> list[int]:
+    return graph.registers()

@@ -1,0 +1,29 @@
+"""When a solver may stop short of the optimum (Blazy & Robillard's report, section 8.3)."""
+
+import math
+from time import monotonic
+from typing import NamedTuple
+
+
+class Limits(NamedTuple):
+    deadline: float = math.inf
+    gap: float = 0
+
+    @classmethod
+    def from_now(cls, seconds: float | None, gap: float = 0) -> "Limits":
+        return cls(math.inf if seconds is None else monotonic() + seconds, gap)
+
+    def seconds_left(self) -> float:
+        return max(0, self.deadline - monotonic())
+
+    def is_close_enough(self, cost: int, lower_bound: int) -> bool:
+        # Whole numbers throughout, since weights can be too large for a float.
+        numerator, denominator = self.gap.as_integer_ratio()
+        return (cost - lower_bound) * denominator <= lower_bound * numerator
+
+
+class Bounded(NamedTuple):
+    """A colouring, and a cost below which there is none."""
+
+    colors: list[int]
+    lower_bound: int
