@@ -13,6 +13,9 @@ _MASK = 0xFFFFFFFF
 _SIGN = 0x80000000
 _SINGLE = struct.Struct("<f")
 
+# Processors differ in which NaN arithmetic gives. Here it is always this one, x86's for 0.0 / 0.0.
+NAN = -math.nan
+
 
 def wrap(value: int) -> int:
     """The 32-bit two's complement integer with the same low bits."""
@@ -28,13 +31,17 @@ def single(value: float) -> float:
     return rounded
 
 
+def _double(value: float) -> float:
+    return value if value == value else NAN
+
+
 def _divide(a: int, b: int) -> int:
     quotient = abs(a) // abs(b)
     return wrap(quotient if (a < 0) == (b < 0) else -quotient)
 
 
 def _divide_floats(a: float, b: float) -> float:
-    return a / b if b else a * math.copysign(math.inf, b)
+    return _double(a / b if b else a * math.copysign(math.inf, b))
 
 
 def _truncate(value: float, lowest: int, highest: int) -> int:
@@ -86,17 +93,17 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "ge_zero": lambda a: 1 if a >= 0 else 0,
     "gt_zero": lambda a: 1 if a > 0 else 0,
     "fneg": lambda a: -a,
-    "fadd": lambda a, b: single(a + b),
-    "fsub": lambda a, b: single(a - b),
-    "fmult": lambda a, b: single(a * b),
+    "fadd": lambda a, b: single(_double(a + b)),
+    "fsub": lambda a, b: single(_double(a - b)),
+    "fmult": lambda a, b: single(_double(a * b)),
     "fdiv": lambda a, b: single(_divide_floats(a, b)),
-    "dadd": lambda a, b: a + b,
-    "dsub": lambda a, b: a - b,
-    "dmult": lambda a, b: a * b,
+    "dadd": lambda a, b: _double(a + b),
+    "dsub": lambda a, b: _double(a - b),
+    "dmult": lambda a, b: _double(a * b),
     "ddiv": _divide_floats,
     # Not fused: the product is rounded too, so selecting these never changes a result.
-    "fmac": lambda total, a, b: single(total + single(a * b)),
-    "dmac": lambda total, a, b: total + a * b,
+    "fmac": lambda total, a, b: single(_double(total + single(a * b))),
+    "dmac": lambda total, a, b: _double(total + a * b),
     "d2f": single,
     "i2f": lambda a: single(float(a)),
     "u2f": lambda a: single(float(a & _MASK)),
