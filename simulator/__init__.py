@@ -1,0 +1,42 @@
+"""Runs a program at any stage, and counts its cycles, spills, moves and updates."""
+
+from collections.abc import Callable, Sequence
+from typing import TextIO
+
+from isa.errors import UsageError, suggestion
+from isa.ir import Preset, Program
+from isa.machine import require_legal
+from simulator.console import Console
+from simulator.faults import Trap
+from simulator.interpreter import Interpreter
+from simulator.results import Counts, Run, summarize
+
+__all__ = ["ENGINES", "MAX_STEPS", "Counts", "Run", "Trap", "simulate"]
+
+ENGINES = ("auto", "interpreter", "jit")
+MAX_STEPS = 2_000_000_000
+
+
+def simulate(
+    program: Program,
+    *,
+    inputs: Sequence[Preset] | None = None,
+    stdin: str | TextIO = "",
+    engine: str = "auto",
+    max_steps: int = MAX_STEPS,
+    echo: Callable[[str], None] | None = None,
+) -> Run:
+    """Run `main`, or raise `Trap`. Every engine gives the same result.
+
+    `inputs` replaces the program's own. `echo` is given the output as it is printed.
+    """
+    if engine not in ENGINES:
+        raise UsageError(f"there is no engine '{engine}'{suggestion(engine, ENGINES)}")
+    if max_steps < 0:
+        raise UsageError(f"the most steps to run cannot be negative, as {max_steps} is")
+    if program.allocated:
+        require_legal(program)
+    presets = [*program.presets, *(program.inputs if inputs is None else inputs)]
+    interpreter = Interpreter(program, presets, Console(stdin, echo), max_steps)
+    interpreter.run()
+    return summarize(interpreter)

@@ -1,0 +1,42 @@
+"""`stdio.h`. A variadic function gets the address of its arguments, just as its `v` twin does."""
+
+from simulator.builtins.printf import format_text
+from simulator.console import Console
+from simulator.memory import Memory
+
+_EOF = -1
+
+
+class Stdio:
+    def __init__(self, memory: Memory, console: Console) -> None:
+        self._memory = memory
+        self._console = console
+
+    def getchar(self) -> int:
+        byte = self._console.take()
+        return byte[0] if byte else _EOF
+
+    def putchar(self, character: int) -> int:
+        self._console.write(bytes([character & 0xFF]))
+        return character & 0xFF
+
+    def puts(self, address: int) -> int:
+        line = self._memory.string(address) + b"\n"
+        self._console.write(line)
+        return len(line)
+
+    def printf(self, template: int, arguments: int) -> int:
+        text = format_text(self._memory, template, arguments)
+        self._console.write(text)
+        return len(text)
+
+    def sprintf(self, target: int, template: int, arguments: int) -> int:
+        return self.snprintf(target, -1, template, arguments)
+
+    def snprintf(self, target: int, size: int, template: int, arguments: int) -> int:
+        text = format_text(self._memory, template, arguments)
+        if size:
+            self._memory.write(target, text[: (size & 0xFFFFFFFF) - 1] + b"\0")
+        return len(text)
+
+    vprintf, vsprintf, vsnprintf = printf, sprintf, snprintf

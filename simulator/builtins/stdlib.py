@@ -1,0 +1,62 @@
+"""`stdlib.h` apart from the heap, `assert`, and the two maths functions that write to memory."""
+
+import math
+import re
+from collections import deque
+
+from isa.opcodes import DOUBLE, WORD
+from isa.semantics import OPERATIONS, wrap
+from simulator.faults import Exit, Fault
+from simulator.memory import Memory
+
+
+class Stdlib:
+    def __init__(self, memory: Memory) -> None:
+        self._memory = memory
+        self._history: deque[int] = deque(maxlen=31)
+
+    def exit(self, status: int) -> None:
+        raise Exit(status)
+
+    def abort(self) -> None:
+        raise Fault("the program called abort")
+
+    def assert_fail(self, condition: int) -> None:
+        text = self._memory.string(condition, 200).decode("utf-8", "replace")
+        raise Fault("assertion failed: " + "".join(c if c.isprintable() else " " for c in text))
+
+    def abs(self, value: int) -> int:
+        return abs(value)
+
+    labs = abs
+
+    def atoi(self, address: int) -> int:
+        number = re.match(rb"\s*([-+]?)0*([0-9]{1,11})", self._memory.string(address))
+        return min(max(int(number[1] + number[2]), -(1 << 31)), (1 << 31) - 1) if number else 0
+
+    def frexp(self, value: float, exponent_address: int) -> float:
+        fraction, exponent = math.frexp(value)
+        self._memory.store(exponent_address, WORD, exponent)
+        return fraction
+
+    def modf(self, value: float, whole_address: int) -> float:
+        fraction, whole = math.modf(value)
+        self._memory.store(whole_address, DOUBLE, whole)
+        return fraction
+
+    def srand(self, seed: int) -> None:
+        """glibc's additive generator, so that a kernel prints what gcc's build of it prints."""
+        words = [seed or 1]
+        while len(words) < 31:
+            high, low = (OPERATIONS[name](words[-1], 127773) for name in ("div", "rem"))
+            word = wrap(16807 * low - 2836 * high)
+            words.append(word + 0x7FFFFFFF * (word < 0))
+        self._history.extend(words + words[:3])
+        for _ in range(310):
+            self.rand()
+
+    def rand(self) -> int:
+        if not self._history:
+            self.srand(1)
+        self._history.append((self._history[-31] + self._history[-3]) & 0xFFFFFFFF)
+        return self._history[-1] >> 1

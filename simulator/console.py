@@ -1,0 +1,70 @@
+"""A simulated program's standard input and output. It sees bytes; its user sees UTF-8."""
+
+import codecs
+import io
+import re
+from collections.abc import Callable
+from typing import TextIO
+
+from isa.semantics import wrap
+from simulator.faults import Fault
+
+MAX_OUTPUT_BYTES = 4_000_000
+_LONGEST_READ = 1 << 16
+_LONGEST_WORD = 40
+
+
+class Console:
+    def __init__(self, stdin: str | TextIO, echo: Callable[[str], None] | None) -> None:
+        self._stdin = io.StringIO(stdin) if isinstance(stdin, str) else stdin
+        self._unread = b""
+        self._next = 0
+        self._printed = bytearray()
+        self._echo = echo
+        self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
+
+    def write(self, text: bytes) -> None:
+        if len(self._printed) + len(text) > MAX_OUTPUT_BYTES:
+            raise Fault(f"the program printed more than {MAX_OUTPUT_BYTES:,} bytes")
+        self._printed += text
+        if self._echo:
+            self._echo(self._decoder.decode(text))
+
+    def close(self) -> str:
+        """All that was printed."""
+        if self._echo and (unfinished := self._decoder.decode(b"", final=True)):
+            self._echo(unfinished)
+        return self._printed.decode("utf-8", "replace")
+
+    def peek(self) -> bytes:
+        """The next byte, or none at the end. Input comes by the line, so that it can be typed."""
+        if self._next == len(self._unread):
+            try:
+                line = self._stdin.readline(_LONGEST_READ).encode("utf-8", "surrogateescape")
+            except (OSError, UnicodeError):
+                raise Fault("the standard input cannot be read as text") from None
+            self._unread, self._next = line, 0
+        return self._unread[self._next : self._next + 1]
+
+    def take(self) -> bytes:
+        byte = self.peek()
+        self._next += len(byte)
+        return byte
+
+    def read_character(self) -> int:
+        if not (byte := self.take()):
+            raise Fault("cread went past the end of the standard input")
+        return byte[0]
+
+    def read_number(self) -> int:
+        while self.peek().isspace():
+            self.take()
+        word = b""
+        while self.peek().strip() and len(word) < _LONGEST_WORD:
+            word += self.take()
+        text = word.decode("utf-8-sig", "replace")
+        if not text:
+            raise Fault("read went past the end of the standard input")
+        if not re.fullmatch("[-+]?[0-9]+", text) or not -(1 << 31) <= int(text) < 1 << 32:
+            raise Fault(f"read expected a whole number of 32 bits, not {text!r}")
+        return wrap(int(text))
