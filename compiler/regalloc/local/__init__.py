@@ -1,0 +1,53 @@
+"""Local allocation: one block, bottom-up, for the fewest cycles.
+
+`victims` chooses the values that leave their registers, `placement` hides the latency of the code
+that this needs, and `search` tries other victims against the clock. The program's own operations
+stay as they are, and in order. Only copies and `nop`s go, and constants may be made later.
+"""
+
+from compiler.regalloc.local.problem import Problem
+from compiler.regalloc.local.rewrite import rewrite
+from compiler.regalloc.local.search import EFFORT, search
+from compiler.regalloc.local.slots import fresh_slots
+from isa.errors import IloccError
+from isa.ir import Function
+from isa.machine import Machine
+from isa.opcodes import PARALLEL_COPY
+
+
+def allocate_block(
+    function: Function, machine: Machine, *, plain: bool, effort: int = EFFORT
+) -> None:
+    """Give a function of one block physical registers, in place. It need not be in SSA form.
+
+    Arguments must be lowered. Saving callee-saved registers is left to the caller.
+    """
+    _require_one_block(function)
+    # Floats go first: their spill code may need integer registers, and never the other way round.
+    for register_class in "fr" if _has_floats(function, machine) else "r":
+        problem = Problem(function, machine, register_class)
+        placement = search(problem, effort)
+        rewrite(function, problem, placement, fresh_slots(function, problem, plain))
+
+
+def _require_one_block(function: Function) -> None:
+    advice = "the local allocator takes straight-line code only; choose another allocator"
+    if len(function.blocks) > 1:
+        message = f"'{function.name}' has {len(function.blocks)} blocks, and the first ends here"
+        raise IloccError(f"{message}: {advice}", function.entry.terminator.position)
+    for instr in function.entry.instrs:
+        if instr.op.is_call:
+            raise IloccError(f"'{function.name}' makes a call: {advice}", instr.position)
+
+
+def _has_floats(function: Function, machine: Machine) -> bool:
+    instrs = function.entry.instrs
+    ops = {instr.op for instr in instrs}
+    has_floats = any("f" in op.use_classes + op.def_classes for op in ops) or any(
+        register[0] == "f" for register in function.params + instrs[-1].uses
+    )
+    if PARALLEL_COPY in ops:
+        has_floats = any(register[0] == "f" for register in function.registers())
+    if has_floats and not machine.registers["f"]:
+        raise IloccError(f"{machine.name} has no float registers", function.position)
+    return has_floats

@@ -1,0 +1,67 @@
+"""What the allocator knows of one register class of a block, and the code that it may add."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+from compiler.regalloc.local.memory import WHOLE_REGISTER, Memory, study_memory
+from compiler.regalloc.local.values import Value, Values, find_values
+from isa.ir import Function
+from isa.machine import Machine
+from isa.opcodes import Mode, load_opcode, store_opcode
+
+
+class Action(IntEnum):
+    """In the order that they take before an operation: spills make room, and remats fill the
+    latency of reloads."""
+
+    SPILL = 0
+    RELOAD = 1
+    REMAT = 2
+
+
+SPILL, RELOAD, REMAT = Action
+
+
+@dataclass(slots=True, eq=False)
+class Step:
+    """Added code, to run just before the operation `due` at the latest.
+
+    `last_use` is the last operation to touch the value before it leaves its register. A step takes
+    `length` instructions, and its result is ready `latency` cycles after the last of them.
+    """
+
+    action: Action
+    value: Value
+    due: int
+    last_use: int
+    length: int
+    latency: int
+    register: int = -1  # the one that it writes, once it is placed
+
+
+class Problem:
+    def __init__(self, function: Function, machine: Machine, register_class: str) -> None:
+        self.machine = machine
+        self.k = machine.registers[register_class]
+        self.values: Values = find_values(function, register_class)
+        self.memory: Memory = study_memory(self.values, machine)
+        latency_of = machine.latencies.get
+        self.latencies = [latency_of(instr.op, 1) for instr in self.values.instrs]
+        self.slot_mode = _slot_mode(machine)
+        # A float's address is an integer, which gets a register in the integers' turn.
+        self.spills_need_register = self.slot_mode is Mode.REGISTER and register_class == "r"
+        access = WHOLE_REGISTER[register_class]
+        self.load_latency = machine.latency(load_opcode(access, self.slot_mode))
+        self.store_latency = machine.latency(store_opcode(access, self.slot_mode))
+        self.slot_length = access_length(self.slot_mode)
+
+
+def access_length(mode: Mode) -> int:
+    return 2 if mode is Mode.REGISTER else 1
+
+
+def _slot_mode(machine: Machine) -> Mode:
+    if machine.has_frame_pointer:
+        return Mode.OFFSET
+    is_only_way = Mode.ABSOLUTE in machine.modes and Mode.REGISTER not in machine.modes
+    return Mode.ABSOLUTE if is_only_way else Mode.REGISTER

@@ -1,0 +1,78 @@
+"""Looks for the plan that runs in the fewest cycles.
+
+No rule for victims is right every time: choosing them best is NP-hard even without latencies
+(Farach & Liberatore, 1998). So the rule's plan is only the start. The search changes one decision,
+lets the rule make the others again, and keeps the change unless the clock says that it is worse.
+Its effort is counted in operations, not seconds, so the result is the same on every computer.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from random import Random
+
+from compiler.regalloc.local.placement import Placement, place
+from compiler.regalloc.local.problem import RELOAD, SPILL, Problem
+from compiler.regalloc.local.victims import Advice, choose_victims
+
+EFFORT = 30_000
+_THRIFTS = (1.0, 0.5, 2.0, 0.0)
+
+
+def search(problem: Problem, effort: int = EFFORT) -> Placement:
+    """Tries about as many plans as the block's length goes into `effort`, and at least one."""
+    advice = Advice()
+    best = _follow(problem, advice)
+    if not best.steps:
+        return best
+    tries = effort // len(problem.values.instrs)
+    for start in list(_starts(problem))[1:tries]:
+        tries -= 1
+        if _cost(found := _follow(problem, start)) < _cost(best):
+            advice, best = start, found
+    random = Random(0)
+    has_improved = True
+    while has_improved and tries > 1:
+        has_improved = False
+        changes = list(_changes(problem, best))
+        changes.sort(key=lambda _: random.random())
+        for name, item in changes[:tries]:
+            tries -= 1
+            changed = advice._replace(**{name: getattr(advice, name) ^ {item}})
+            if _cost(found := _follow(problem, changed)) <= _cost(best):
+                has_improved |= _cost(found) < _cost(best)
+                advice, best = changed, found
+    return best
+
+
+def _follow(problem: Problem, advice: Advice) -> Placement:
+    return place(problem, choose_victims(problem, advice))
+
+
+def _cost(placement: Placement) -> tuple[int, int]:
+    return placement.cycles, len(placement.steps)
+
+
+def _starts(problem: Problem) -> Iterator[Advice]:
+    for thrift in _THRIFTS:
+        yield Advice(thrift)
+        yield Advice(thrift, postponed=frozenset(problem.values.constants))
+
+
+def _changes(problem: Problem, placement: Placement) -> Iterator[tuple[str, object]]:
+    values = problem.values
+    absences = {(s.value, s.last_use) for s in placement.steps if s.action is not SPILL}
+    reloaded = {s.value for s in placement.steps if s.action is RELOAD}
+    for value, readers in enumerate(values.readers):
+        if value in values.constants:
+            yield "postponed", value
+        for before, use in pairwise([value, *reversed(readers)]):
+            if (value, before) in absences:
+                if before != value or value not in values.constants:
+                    yield "keep", (value, use)
+                if value in reloaded:
+                    yield "spare", use
+            elif use > before + 1:
+                yield "evict", (value, use)
+    for step in placement.steps:
+        if step.action is SPILL:
+            yield "late", step.value
