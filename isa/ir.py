@@ -64,6 +64,8 @@ class Origin(Enum):
     COPY = "copy"
     UPDATE = "update"
 
+    __hash__ = object.__hash__  # Enum's own is written in Python, and printing calls it per line
+
 
 @dataclass(slots=True, eq=False)
 class Instr:

@@ -21,6 +21,7 @@ MAX_LINE_CHARACTERS = 100_000
 _MOST_ERRORS = 21
 _MOST_BYTES = 1 << 30
 _SIM_INPUT = re.compile(r"\s*SIM INPUT\s*:(.*)", re.IGNORECASE)
+_new_tuple = tuple.__new__  # makes a named tuple in a third of the time
 
 
 def parse_iloc(source: Source, machine: Machine | None = None) -> Program:
@@ -71,12 +72,26 @@ class _Reader:
     def read(self) -> None:
         decoded: dict[str, tuple[Line, Instr | None, int]] = {}
         errors: list[IloccError] = []
-        for number, text in enumerate(self.source.lines, 1):
+        source = self.source
+        code: list[Instr] | None = None  # of the last block, until its terminator
+        for number, text in enumerate(source.lines, 1):
             try:
                 if (known := decoded.get(text)) is None:
                     known = decoded[text] = self._decode(text)
-                self._add(*known, number)
+                line, instr, column = known
+                if line.labels or instr is None:
+                    self._declare(line, number)
+                    code = None
+                if instr is not None:
+                    if code is None:
+                        code = self._open_block().instrs
+                    instr = instr.copy()
+                    instr.position = _new_tuple(Position, (source, number, column))
+                    code.append(instr)
+                    if instr.op.is_terminator:
+                        code = None
             except LineError as error:
+                code = None
                 errors.append(
                     IloccError(error.message, Position(self.source, number, error.column))
                 )
@@ -98,22 +113,23 @@ class _Reader:
         instr = decode.decode(statement, line.comment, self.program.machine.logical_and_or)
         return line, instr, column_of(statement.head)
 
-    def _add(self, line: Line, instr: Instr | None, column: int, number: int) -> None:
+    def _open_block(self) -> Block:
+        if not self.blocks or _is_closed(self.blocks[-1]):
+            self.blocks.append(Block(""))
+        return self.blocks[-1]
+
+    def _declare(self, line: Line, number: int) -> None:
+        """Take in all of a line but its instruction."""
         for label in line.labels:
             if label in self.labels:
                 raise LineError(f"the label '{label}' is defined twice", column_of(label))
             self.labels.add(str(label))
             self.blocks.append(Block(str(label)))
-        if instr is not None:
-            if not self.blocks or _is_closed(self.blocks[-1]):
-                self.blocks.append(Block(""))
-            instr = instr.copy()
-            instr.position = Position(self.source, number, column)
-            self.blocks[-1].instrs.append(instr)
-        elif isinstance(line.statement, FunctionHeader):
+        if isinstance(line.statement, FunctionHeader):
             self._open_function(line.statement, Position(self.source, number))
         elif line.statement is not None:
-            self._directive(line.statement)
+            if _is_directive(line.statement):
+                self._directive(line.statement)
         elif options := _SIM_INPUT.fullmatch(line.comment):
             self.program.inputs += _sim_inputs(options[1])
 

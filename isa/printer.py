@@ -17,7 +17,7 @@ _ESCAPES = {ord("\n"): r"\n", ord("\t"): r"\t", 0: r"\0", ord('"'): r"\"", ord("
 
 
 def format_program(program: Program) -> str:
-    return "".join(f"{text}\n" for text, _ in program_lines(program))
+    return "\n".join([text for text, _ in program_lines(program)]) + "\n"
 
 
 def program_lines(program: Program) -> Iterator[tuple[str, Instr | None]]:
@@ -37,14 +37,23 @@ def function_lines(function: Function, syntax: str = "rice") -> Iterator[tuple[s
     listing = function.listing()
     needed = {label for _, instrs in listing for instr in instrs for label in instr.labels}
     needed |= {block.label for block, instrs in listing if instrs and instrs[0].op is PHI}
+    known: dict[object, str] = {}  # allocated code has few registers, so its lines repeat
     for block, instrs in listing:
         if block.label in needed:
             yield f"{block.label}:", None
         for instr in instrs:
-            text = f"    {format_instr(instr, syntax)}"
-            if instr.origin is not Origin.PROGRAM:
-                text = f"{text:{_COMMENT_COLUMN - 1}} // {instr.origin.value} {instr.note}".rstrip()
-            yield text, instr
+            if instr.labels or instr.volatile or instr.imm.__class__ is float:
+                yield _line(instr, syntax), instr
+                continue
+            key = instr.op, instr.uses, instr.defs, instr.imm, instr.origin, instr.note
+            yield known.get(key) or known.setdefault(key, _line(instr, syntax)), instr
+
+
+def _line(instr: Instr, syntax: str) -> str:
+    text = f"    {format_instr(instr, syntax)}"
+    if instr.origin is Origin.PROGRAM:
+        return text
+    return f"{text:{_COMMENT_COLUMN - 1}} // {instr.origin.value} {instr.note}".rstrip()
 
 
 def format_instr(instr: Instr, syntax: str = "rice") -> str:

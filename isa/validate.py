@@ -74,6 +74,8 @@ def _errors(program: Program, function: Function) -> Iterator[IloccError]:
                 problem = _phi_problem(instr, index < phis, predecessors[block.label])
             elif FRAME_POINTER in instr.defs:
                 problem = "rarp is the frame pointer, which only calls and returns change"
+            elif instr.imm is None:
+                continue
             else:
                 problem = _symbol_problem(program, function, instr)
             if problem:
