@@ -1,20 +1,24 @@
 """Graphs as files: the Optimal Coalescing Challenge's format, DIMACS `.col`, and Graphviz."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from compiler.coalesce.graph import Graph
-from isa.errors import IloccError, Position, Source
+from isa.errors import IloccError, Position, Source, describe
 from isa.files import TYPOGRAPHY
 
 MAX_NODES = 1_000_000
-MAX_COLORS = 1024
+MAX_COLORS = 256
 MAX_WEIGHT = 10**30
 
 _INTERFERENCE = -1
-_INTEGER = re.compile(r"[-+]?[0-9]{1,40}")
-_NAME_COMMENT = re.compile(r"^% node ([0-9]{1,7}) is (\S+)[ \t]*$", re.MULTILINE)
+_WEIGHTS = "-1 for an interference, or from 0 to 10^30 for a copy"
+_MOST_DIGITS = 40
+_INTEGER = re.compile(r"[-+]?[0-9]+")
+_NAME_COMMENT = re.compile(
+    r"^%[ \t]*node[ \t]+([0-9]{1,7})[ \t]+is[ \t]+(\S+)[ \t]*$", re.MULTILINE
+)
 _DIMACS_START = re.compile(r"\s*[cp]\s", re.IGNORECASE)
 
 
@@ -37,21 +41,24 @@ class _Words:
             self.line, self.index = line, index
             yield word
 
-    def error(self, message: str) -> IloccError:
+    def position(self) -> Position:
         words = re.finditer(r"\S+", self.source.lines[self.line - 1])
         word = next(islice(words, self.index, None), None)
-        return IloccError(
-            message, Position(self.source, self.line, word.start() + 1 if word else 1)
-        )
+        return Position(self.source, self.line, word.start() + 1 if word else 1)
 
-    def integer(self, word: str | None, what: str, least: int, most: int) -> int:
+    def error(self, message: str) -> IloccError:
+        return IloccError(message, self.position())
+
+    def integer(self, word: str | None, what: str, least: int, most: int, allowed: str = "") -> int:
         if word is None:
             raise self.error(f"{what} is missing" + " after this" * bool(self.source.text.strip()))
         if not _INTEGER.fullmatch(word):
-            raise self.error(f"expected {what}, a whole number from {least} to {most:,}")
-        if not least <= (value := int(word)) <= most:
-            raise self.error(f"{what} must be from {least} to {most:,}, not {value}")
-        return value
+            raise self.error(f"expected {what}, a whole number")
+        is_short = len(word) <= _MOST_DIGITS
+        if is_short and least <= (value := int(word)) <= most:
+            return value
+        allowed = allowed or f"from {least} to {most:,}"
+        raise self.error(f"{what} must be {allowed}" + f", not {word}" * is_short)
 
 
 def is_dimacs(source: Source) -> bool:
@@ -69,8 +76,12 @@ def read_challenge(source: Source) -> Graph:
     if is_dimacs(source):
         raise reader.error("this looks like a DIMACS graph, which `ilocc color` reads")
     size = reader.integer(first, "the number of nodes", 1, MAX_NODES)
-    k = reader.integer(next(words, None), "the number of colours", 1, min(size, MAX_COLORS))
-    names = {int(node): name for node, name in _NAME_COMMENT.findall(source.text)}
+    k = reader.integer(next(words, None), "the number of colours", 1, MAX_COLORS)
+    if k > size:
+        raise reader.error(
+            f"the first {k} nodes are the registers, but there are only {size} nodes"
+        )
+    names = {int(node): name for node, name in _NAME_COMMENT.findall(reader.source.text)}
     graph = Graph(k)
     for node in range(size):
         name = names.get(node, "")
@@ -78,7 +89,9 @@ def read_challenge(source: Source) -> Graph:
     for word in words:
         a = reader.integer(word, "a node", 0, size - 1)
         b = reader.integer(next(words, None), "the edge's second node", 0, size - 1)
-        weight = reader.integer(next(words, None), "the edge's weight", _INTERFERENCE, MAX_WEIGHT)
+        weight = reader.integer(
+            next(words, None), "the edge's weight", _INTERFERENCE, MAX_WEIGHT, _WEIGHTS
+        )
         if weight == _INTERFERENCE:
             if a == b:
                 raise reader.error(f"node {a} cannot interfere with itself")
@@ -88,35 +101,44 @@ def read_challenge(source: Source) -> Graph:
     return graph
 
 
-def read_dimacs(source: Source, k: int) -> Graph:
+def read_dimacs(source: Source, k: int, warn: Callable[[str], object] | None = None) -> Graph:
     """`p edge N M`, then a line `e A B` for each edge. Nodes count from 1, and are named so."""
     reader = _Words(source)
     graph: Graph | None = None
+    promised = edges = 0
     for words in reader.lines():
         kind = next(words).lower()
         if kind == "p":
             if graph is not None:
                 raise reader.error("a graph has only one `p` line")
-            if next(words, "").lower() not in ("edge", "edges", "col"):
-                raise reader.error("expected `p edge NODES EDGES`")
-            graph = Graph(k)
-            for node in range(
-                reader.integer(next(words, None), "the number of nodes", 0, MAX_NODES)
-            ):
-                graph.add_node(str(node + 1))
-            # Published files count each edge once or twice, so the count proves nothing.
-            reader.integer(next(words, None), "the number of edges", 0, MAX_NODES**2)
+            graph, promised = _read_size(reader, words, k)
         elif kind == "e":
             if graph is None:
                 raise reader.error("the line `p edge NODES EDGES` must come before the edges")
             _read_edge(reader, words, graph)
+            edges += 1
         elif _INTEGER.fullmatch(kind) and graph is None:
             raise reader.error("this looks like a coalescing graph, which `ilocc coalesce` reads")
         elif not kind.startswith("c"):
             raise reader.error("a line must start with `c` (comment), `p` (size) or `e` (edge)")
     if graph is None:
         raise reader.error("the line `p edge NODES EDGES` is missing")
+    # Some published files count each edge twice.
+    if warn and promised > edges and promised != 2 * edges:
+        message = (
+            f"warning: the `p` line promises {promised} edges, but the file ends after {edges}"
+        )
+        warn(describe(message, reader.position()))
     return graph
+
+
+def _read_size(reader: _Words, words: Iterator[str], k: int) -> tuple[Graph, int]:
+    if next(words, "").lower() not in ("edge", "edges", "col"):
+        raise reader.error("expected `p edge NODES EDGES`")
+    graph = Graph(k)
+    for node in range(reader.integer(next(words, None), "the number of nodes", 0, MAX_NODES)):
+        graph.add_node(str(node + 1))
+    return graph, reader.integer(next(words, None), "the number of edges", 0, MAX_NODES**2)
 
 
 def _read_edge(reader: _Words, words: Iterator[str], graph: Graph) -> None:

@@ -10,7 +10,7 @@ touches one is never cut off. Parts that share only registers are independent as
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from compiler.coalesce.graph import Graph
+from compiler.coalesce.graph import Graph, is_clique
 from compiler.coalesce.merging import MergedGraph
 
 _REGISTERS = 0  # the number of the component that holds them
@@ -48,6 +48,8 @@ def decompose(merged: MergedGraph, nodes: Iterable[int]) -> list[Piece]:
     pieces = []
     number, low = {_REGISTERS: 0}, {_REGISTERS: 0}
     uncut: list[int] = []  # nodes visited and not yet in a piece
+    # The nodes of each component on the path that its current child's subtree has copies with.
+    touched: list[set[int]] = [set() for _ in members]
     path = [(_REGISTERS, iter(adjacent[_REGISTERS]), 0)]
     while path:
         here, unexplored, first = path[-1]
@@ -56,6 +58,10 @@ def decompose(merged: MergedGraph, nodes: Iterable[int]) -> list[Piece]:
                 number[there] = low[there] = len(number)
                 path.append((there, iter(adjacent[there]), len(uncut)))
                 uncut.extend(members[there])
+                touched[here] = set()
+                for node in members[there]:
+                    for partner in merged.affinities[node]:
+                        touched[component[partner]].add(partner)
                 break
             low[here] = min(low[here], number[there])
         else:
@@ -66,11 +72,9 @@ def decompose(merged: MergedGraph, nodes: Iterable[int]) -> list[Piece]:
             low[parent] = min(low[parent], low[here])
             if low[here] < number[parent]:
                 continue
-            separator = (
-                [] if parent == _REGISTERS else _separator(merged, uncut[first:], members[parent])
-            )
-            if separator is not None:
-                pieces.append(cut_out(merged, uncut[first:], separator))
+            separator = set() if parent == _REGISTERS else touched[parent]
+            if len(separator) <= merged.k and is_clique(merged.neighbors, separator):
+                pieces.append(cut_out(merged, uncut[first:], sorted(separator)))
                 del uncut[first:]
     return pieces[::-1]
 
@@ -90,14 +94,6 @@ def _interference_components(
                         component[other] = component[start]
                         found.append(other)
     return members, component
-
-
-def _separator(merged: MergedGraph, part: list[int], parent: list[int]) -> list[int] | None:
-    """The nodes of `parent` that `part` hangs on, if they are a clique of at most K."""
-    partners = {partner for node in part for partner in merged.affinities[node]}
-    touched = partners.intersection(parent)
-    is_clique = all(len(touched & merged.neighbors[node]) == len(touched) - 1 for node in touched)
-    return sorted(touched) if is_clique and len(touched) <= merged.k else None
 
 
 def cut_out(merged: MergedGraph, part: Iterable[int], separator: list[int]) -> Piece:

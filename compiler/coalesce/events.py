@@ -104,7 +104,10 @@ class Selected(NamedTuple):
 
 
 class PieceStarted(NamedTuple):
-    """The events up to the next `PieceSolved` concern these nodes."""
+    """The events up to the next `PieceStarted` or `PieceSolved` concern these nodes.
+
+    Their colours are the piece's own: those of the separator are called 0, 1, ...
+    """
 
     nodes: tuple[Node, ...]
     separator: tuple[Node, ...]

@@ -6,6 +6,7 @@ from compiler.coalesce.graph import Graph, UncolorableError
 from compiler.coalesce.limits import Limits
 
 _CLIQUE_SEEDS = 200
+_PROPAGATIONS = 10_000_000  # a few seconds
 
 
 def check_precoloring(graph: Graph) -> None:
@@ -18,8 +19,11 @@ def check_precoloring(graph: Graph) -> None:
                 )
 
 
-def make_greedy(graph: Graph, limits: Limits, conflicts: float) -> Graph:
-    """The graph with the nodes that block simplify precoloured, so that every heuristic applies."""
+def make_greedy(graph: Graph, overtime: Limits | None) -> Graph:
+    """The graph with the nodes that block simplify precoloured, so that every heuristic applies.
+
+    Finding their colours is NP-hard. It gets a fixed effort, and then the `overtime`, if any.
+    """
     blocked = simplify(graph).blocked
     if not blocked:
         return graph
@@ -27,14 +31,14 @@ def make_greedy(graph: Graph, limits: Limits, conflicts: float) -> Graph:
     core = graph.subgraph(nodes)
     colors = dsatur(core, range(len(graph.precolored), len(core)), precoloring(core))
     if NO_COLOR in colors:
-        colors = _search(core, limits, conflicts)
+        colors = _search(core, overtime)
     fixed = graph.subgraph(range(len(graph)))
     fixed.precolored = dict(zip(nodes, colors, strict=True))
     return fixed
 
 
-def _search(core: Graph, limits: Limits, conflicts: float) -> list[int]:
-    from compiler.coalesce.sat import ColoringFormula, OutOfTimeError
+def _search(core: Graph, overtime: Limits | None) -> list[int]:
+    from compiler.coalesce.sat import ColoringFormula, GaveUpError
 
     # A SAT solver is very slow to see that K + 1 nodes cannot share K colours.
     clique = large_clique(core)
@@ -44,10 +48,13 @@ def _search(core: Graph, limits: Limits, conflicts: float) -> list[int]:
             f"and K is {core.k}"
         )
     try:
-        formula = ColoringFormula(core, limits)
-        is_colorable = formula.solve(conflicts=conflicts)
-    except OutOfTimeError:
-        raise UncolorableError(f"no colouring with K = {core.k} was found in time") from None
+        formula = ColoringFormula(core, Limits())
+        is_colorable = formula.solve(propagations=_PROPAGATIONS)
+        if is_colorable is None and overtime:
+            formula.limits = overtime
+            is_colorable = formula.solve()
+    except GaveUpError as reason:
+        raise UncolorableError(f"no colouring with K = {core.k} was found: {reason}") from None
     if is_colorable is None:
         raise UncolorableError(
             f"no colouring with K = {core.k} was found; the `exact` coalescer would search on"

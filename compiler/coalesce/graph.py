@@ -157,3 +157,7 @@ class Graph:
         for node in sorted(self.precolored):
             representatives[node] = first.setdefault(self.precolored[node], node)
         return representatives
+
+
+def is_clique(neighbors: Sequence[set[int]], nodes: set[int]) -> bool:
+    return all(len(nodes & neighbors[node]) == len(nodes) - 1 for node in nodes)

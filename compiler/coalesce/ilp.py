@@ -20,7 +20,7 @@ import highspy
 
 from compiler.coalesce.bound import path_back, search
 from compiler.coalesce.graph import Graph
-from compiler.coalesce.limits import Bounded, Limits
+from compiler.coalesce.limits import Bounded, Limits, is_too_large
 
 _FARTHEST_CUT = 2000  # nodes searched for a path
 _WEIGHT_BITS = 30  # floating point cannot tell larger costs from their neighbours
@@ -35,6 +35,8 @@ class _Row(NamedTuple):
 
 
 def ilp(graph: Graph, start: Bounded, limits: Limits) -> Bounded:
+    if is_too_large(graph):
+        return start
     k, affinities = graph.k, graph.affinity_edges()
     # Weights that are rounded down still give a true lower bound.
     shift = max(0, max(weight for _, _, weight in affinities).bit_length() - _WEIGHT_BITS)

@@ -4,6 +4,10 @@ import math
 from time import monotonic
 from typing import NamedTuple
 
+from compiler.coalesce.graph import Graph
+
+MOST_CONSTRAINTS = 5_000_000  # in one piece; more would take gigabytes
+
 
 class Limits(NamedTuple):
     deadline: float = math.inf
@@ -27,3 +31,9 @@ class Bounded(NamedTuple):
 
     colors: list[int]
     lower_bound: int
+
+
+def is_too_large(graph: Graph) -> bool:
+    """Both solvers need a constraint for each edge and colour, and some for each node."""
+    edges = sum(map(len, graph.neighbors)) // 2 + sum(map(len, graph.affinities))
+    return (edges + len(graph) * graph.k // 2) * graph.k > MOST_CONSTRAINTS

@@ -16,17 +16,15 @@ from pysat.card import ITotalizer
 from compiler.coalesce.bound import charged_paths
 from compiler.coalesce.graph import Graph
 from compiler.coalesce.limits import Bounded, Limits
-from compiler.coalesce.sat import ColoringFormula, OutOfTimeError
-
-_CONFLICTS_TO_SHRINK = 300
+from compiler.coalesce.sat import ColoringFormula, GaveUpError
 
 
 def exact(graph: Graph, start: Bounded, limits: Limits) -> Bounded:
     try:
         search = _Search(ColoringFormula(graph, limits), start.colors)
-    except OutOfTimeError:
+    except GaveUpError:
         return start
-    with suppress(OutOfTimeError):
+    with suppress(GaveUpError):
         search.run()
     return Bounded(search.colors, search.lower_bound)
 
@@ -61,7 +59,6 @@ class _Search:
                 if not core:
                     self.lower_bound = self.cost  # nothing can beat the colouring that we have
                     return
-                core = self.shrink(core)
                 self.pay(core, min(self.weight[assumption] for assumption in core))
                 continue
             colors = formula.coloring()
@@ -78,19 +75,6 @@ class _Search:
         for assumption in [a for a, weight in self.weight.items() if weight >= slack]:
             self.formula.solver.add_clause((assumption,))
             del self.weight[assumption]
-
-    def shrink(self, core: list[int]) -> list[int]:
-        """Drop what the core does not need, lightest first."""
-        needed: list[int] = []
-        untried = sorted(core, key=lambda assumption: -self.weight[assumption])
-        while untried and len(needed) + len(untried) > 1:
-            candidate = untried.pop()
-            if self.formula.solve(needed + untried, _CONFLICTS_TO_SHRINK) is False:
-                smaller = set(self.formula.solver.get_core() or untried)
-                untried = [assumption for assumption in untried if assumption in smaller]
-            else:
-                needed.append(candidate)
-        return needed + untried or core
 
     def pay(self, core: list[int], charge: int) -> None:
         self.lower_bound += charge

@@ -1,104 +1,120 @@
-"""The table of coalescers. A method's module is imported when it is first used."""
+"""The table of coalescers."""
 
 from collections.abc import Callable, Sequence
-from enum import Enum, auto
-from importlib import import_module
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from compiler.coalesce.brute_force import brute_force
+from compiler.coalesce.chordal import chordal
+from compiler.coalesce.coloring import color_groups, ignore_copies
+from compiler.coalesce.conservative import briggs, george
+from compiler.coalesce.decoalesce import decoalesce, preferred
 from compiler.coalesce.graph import Graph
+from compiler.coalesce.iterated import iterated
+from compiler.coalesce.limits import Bounded, Limits
+from compiler.coalesce.merging import merge_nothing
+from compiler.coalesce.optimistic import aggressive, merge_aggressively, optimistic
+from compiler.coalesce.recolor import recolor
+from compiler.trace import Trace
 
 # A plug-in: given a graph that simplifies, it returns a colour for each node.
 Coalescer = Callable[[Graph], Sequence[int]]
+
+_Heuristic = Callable[[Graph, Trace | None], list[int]]
 
 
 class CoalescerError(Exception):
     """A plug-in returned something that is not a colouring of its graph."""
 
 
-class Kind(Enum):
-    MERGES = auto()  # (graph, trace) -> each node's representative
-    COLORS = auto()  # (graph, trace) -> each node's colour
-    SOLVES = auto()  # (graph, a colouring to beat, limits) -> a colouring and a lower bound
-
-
 class Method(NamedTuple):
-    description: str
-    kind: Kind
-    path: str
-    on_any_graph: str = ""  # the function that merges in a graph that may need spills
+    """What a coalescer can do.
 
-    def load(self, path: str = "") -> Callable[..., Any]:
-        module, name = (path or self.path).split(".")
-        function: Callable[..., Any] = getattr(import_module(f"{__package__}.{module}"), name)
-        return function
+    `color` gives each node's colour in a graph that simplifies. `merge` gives each node's
+    representative in any graph, even one that needs spills. `prove` starts from the result of
+    `color`, and searches for the optimum.
+    """
+
+    description: str
+    color: _Heuristic
+    merge: _Heuristic | None = None
+    prove: Callable[[Graph, Bounded, Limits], Bounded] | None = None
+
+
+def _then_select(merge: _Heuristic) -> _Heuristic:
+    return lambda graph, trace: color_groups(graph, merge(graph, trace), trace)
+
+
+def _conservative(description: str, merge: _Heuristic) -> Method:
+    return Method(description, _then_select(merge), merge)
+
+
+def _ilp(graph: Graph, start: Bounded, limits: Limits) -> Bounded:
+    from compiler.coalesce.ilp import ilp
+
+    return ilp(graph, start, limits)
+
+
+def _exact(graph: Graph, start: Bounded, limits: Limits) -> Bounded:
+    from compiler.coalesce.maxsat import exact
+
+    return exact(graph, start, limits)
 
 
 DEFAULT = "recolor"
 
 COALESCERS = {
-    "none": Method(
-        "Merge nothing and ignore the copies: the floor",
-        Kind.COLORS,
-        "coloring.ignore_copies",
-        "merging.merge_nothing",
-    ),
+    "none": Method("Merge nothing and ignore the copies: the floor", ignore_copies, merge_nothing),
     "aggressive": Method(
-        "Merge whatever does not interfere (Chaitin)",
-        Kind.MERGES,
-        "optimistic.aggressive",
-        "optimistic.merge_aggressively",
+        "Merge whatever does not interfere (Chaitin)", _then_select(aggressive), merge_aggressively
     ),
-    "briggs": Method(
-        "Merge if fewer than K significant neighbours result (Briggs et al.)",
-        Kind.MERGES,
-        "conservative.briggs",
-        "conservative.briggs",
+    "briggs": _conservative(
+        "Merge if fewer than K significant neighbours result (Briggs et al.)", briggs
     ),
-    "george": Method(
-        "Merge if one node gains no significant neighbour (George & Appel)",
-        Kind.MERGES,
-        "conservative.george",
-        "conservative.george",
+    "george": _conservative(
+        "Merge if one node gains no significant neighbour (George & Appel)", george
     ),
-    "iterated": Method(
-        "Both tests, in turn with simplify and freeze (George & Appel)",
-        Kind.MERGES,
-        "iterated.iterated",
-        "iterated.iterated",
+    "iterated": _conservative(
+        "Both tests, in turn with simplify and freeze (George & Appel)", iterated
     ),
     "optimistic": Method(
-        "Merge aggressively, and split what select cannot colour (Park & Moon)",
-        Kind.COLORS,
-        "optimistic.optimistic",
+        "Merge aggressively, and split what select cannot colour (Park & Moon)", optimistic
     ),
-    "brute-force": Method(
-        "Merge if the graph still simplifies (Bouchez et al.)",
-        Kind.MERGES,
-        "brute_force.brute_force",
-        "brute_force.brute_force",
+    "brute-force": _conservative(
+        "Merge if the graph still simplifies (Bouchez et al.)", brute_force
     ),
     "chordal": Method(
-        "Brute force, then merge along a path of intervals (Bouchez et al.)",
-        Kind.MERGES,
-        "chordal.chordal",
+        "Brute force, then merge along a path of intervals (Bouchez et al.)", _then_select(chordal)
     ),
     "decoalesce": Method(
         "Merge aggressively, and undo the cheapest merges that block (Bouchez et al.)",
-        Kind.MERGES,
-        "decoalesce.decoalesce",
+        _then_select(decoalesce),
     ),
     "preferred": Method(
         "De-coalesce, then merge conservatively in packets (Bouchez et al.)",
-        Kind.MERGES,
-        "decoalesce.preferred",
+        _then_select(preferred),
     ),
     "recolor": Method(
-        "De-coalesce, then swap colours along Kempe chains: fast and near the optimum",
-        Kind.COLORS,
-        "recolor.recolor",
+        "De-coalesce, then swap colours along Kempe chains: fast and near the optimum", recolor
     ),
     "ilp": Method(
-        "The optimum, by an integer program with path cuts (Grund & Hack)", Kind.SOLVES, "ilp.ilp"
+        "The optimum, by an integer program with path cuts (Grund & Hack)", recolor, prove=_ilp
     ),
-    "exact": Method("The optimum, by core-guided MaxSAT", Kind.SOLVES, "maxsat.exact"),
+    "exact": Method("The optimum, by core-guided MaxSAT", recolor, prove=_exact),
 }
+
+
+def find_method(method: str | Coalescer) -> Method:
+    """The row of the table with this name, or a row for this plug-in."""
+    if isinstance(method, str):
+        return COALESCERS[method]
+
+    def color(graph: Graph, trace: Trace | None) -> list[int]:
+        # The plug-in gets a copy, which it is free to take apart.
+        returned = method(graph.subgraph(range(len(graph))))
+        if not isinstance(returned, list | tuple):
+            raise CoalescerError(f"expected a list of colours, not {type(returned).__name__}")
+        if fault := graph.fault(returned):
+            raise CoalescerError(fault)
+        return list(returned)
+
+    return Method("A plug-in", color)

@@ -7,19 +7,21 @@ from itertools import combinations
 from pysat.solvers import Glucose4
 
 from compiler.coalesce.graph import Graph
-from compiler.coalesce.limits import Limits
+from compiler.coalesce.limits import Limits, is_too_large
 
-_CONFLICTS_PER_SLICE = 1000
+_PROPAGATIONS_PER_SLICE = 200_000
 
 
-class OutOfTimeError(Exception):
-    pass
+class GaveUpError(Exception):
+    """The time is up, or the formula would not fit in memory."""
 
 
 class ColoringFormula:
     """Each node has exactly one colour, and no neighbour has the same."""
 
     def __init__(self, graph: Graph, limits: Limits) -> None:
+        if is_too_large(graph):
+            raise GaveUpError("the graph is too large for a solver")
         self.graph = graph
         self.limits = limits
         self.solver = Glucose4()
@@ -61,16 +63,16 @@ class ColoringFormula:
             ]
         )
 
-    def solve(self, assumptions: Sequence[int] = (), conflicts: float = math.inf) -> bool | None:
-        """None if the conflicts run out. Between slices, the clock and Ctrl-C get their turn."""
-        while conflicts > 0:
+    def solve(self, assumptions: Sequence[int] = (), propagations: float = math.inf) -> bool | None:
+        """None if the effort runs out. Between slices, the clock and Ctrl-C get their turn."""
+        while propagations > 0:
             self.check_time()
-            self.solver.conf_budget(min(conflicts, _CONFLICTS_PER_SLICE))
+            self.solver.prop_budget(_PROPAGATIONS_PER_SLICE)
             # With `expect_interrupt` the library leaves Python's signal handler in place.
             answer: bool | None = self.solver.solve_limited(assumptions, expect_interrupt=True)
             if answer is not None:
                 return answer
-            conflicts -= _CONFLICTS_PER_SLICE
+            propagations -= _PROPAGATIONS_PER_SLICE
         return None
 
     def coloring(self) -> list[int]:
@@ -80,4 +82,4 @@ class ColoringFormula:
 
     def check_time(self) -> None:
         if not self.limits.seconds_left():
-            raise OutOfTimeError
+            raise GaveUpError("the time limit was reached")

@@ -20,7 +20,7 @@ from collections.abc import Iterable
 
 from compiler.coalesce.coloring import lowest_free
 from compiler.coalesce.events import CliqueMerged, Selected, Simplified
-from compiler.coalesce.graph import Graph
+from compiler.coalesce.graph import Graph, is_clique
 from compiler.coalesce.merging import MergedGraph
 from compiler.trace import Trace
 
@@ -162,10 +162,8 @@ def dominant_matching(merged: MergedGraph, clique: list[int]) -> dict[int, int] 
     for anchor in options[first]:
         nearby = {m: [p for p in options[m] if p in neighbors[anchor]] for m in others}
         matching = _complete_matching(nearby)
-        if matching is not None:
-            partners = set(matching.values())
-            if all(len(partners & neighbors[p]) == len(partners) - 1 for p in partners):
-                return {first: anchor} | matching
+        if matching is not None and is_clique(neighbors, set(matching.values())):
+            return {first: anchor} | matching
     return None
 
 

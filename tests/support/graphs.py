@@ -1,6 +1,7 @@
 """Small graphs for the coalescing tests, and their optimum by brute force."""
 
 from itertools import combinations
+from math import inf
 from random import Random
 
 from compiler.coalesce import Graph
@@ -70,15 +71,20 @@ def random_chordal(seed, nodes, k):
 
 def optimum(graph):
     """The least cost of any colouring, or None if there is none."""
-    best, colors = None, []
+    colors = best_coloring(graph)
+    return None if colors is None else checked_cost(graph, colors)
+
+
+def best_coloring(graph):
+    best, least, colors = None, inf, []
 
     def extend(cost):
-        nonlocal best
+        nonlocal best, least
         node = len(colors)
-        if best is not None and cost >= best:
+        if cost >= least:
             return
         if node == len(graph):
-            best = cost
+            best, least = colors.copy(), cost
             return
         taken = {colors[other] for other in graph.neighbors[node] if other < node}
         copies = [(colors[other], w) for other, w in graph.affinities[node].items() if other < node]
@@ -90,6 +96,18 @@ def optimum(graph):
 
     extend(0)
     return best
+
+
+def simplifies(graph, groups):
+    """Whether merging each group gives a greedy-K-colourable graph, by the definition."""
+    neighbors = {group: set() for group in groups}
+    for node, group in enumerate(groups):
+        neighbors[group] |= {groups[other] for other in graph.neighbors[node]}
+    assert all(group not in neighbors[group] for group in groups)
+    registers, left = {groups[node] for node in graph.precolored}, set(groups)
+    while low := {group for group in left - registers if len(neighbors[group] & left) < graph.k}:
+        left -= low
+    return left == registers
 
 
 def checked_cost(graph, colors):

@@ -1,0 +1,97 @@
+"""Colour a graph so that the copies that remain weigh little.
+
+The file has the format of Appel and George's Optimal Coalescing Challenge: `N K`, then `I J -1`
+for each interference and `I J W` for each copy of weight W. Nodes 0 to K-1 are the registers.
+"""
+
+import json
+import math
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from time import perf_counter
+
+from compiler.coalesce import COALESCERS, DEFAULT, Graph, Solution, UncolorableError, coalesce
+from ilocc.graphfiles import read_challenge, solution_text
+from isa.errors import IloccError, UsageError, suggestion
+from isa.files import read_source, write_text
+
+EXAMPLE = "ilocc coalesce graph.occ --coalescer exact --time-limit 10 -o solution.txt"
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("graph", metavar="GRAPH", help="the graph file, or - for standard input")
+    add(
+        "--coalescer",
+        default=DEFAULT,
+        metavar="NAME",
+        help=f"{', '.join(COALESCERS)} (default: {DEFAULT})",
+    )
+    add("--no-unsplit", action="store_true", help="do not reduce and decompose the graph first")
+    add("--time-limit", type=_amount, metavar="S", help="stop `ilp` or `exact` after S seconds")
+    add(
+        "--gap",
+        type=lambda text: _amount(text.removesuffix("%")),
+        default=0,
+        metavar="P",
+        help="stop `ilp` or `exact` once the cost is proved within P per cent of the optimum",
+    )
+    add("--trace", action="store_true", help="print each decision to standard error")
+    add("--json", action="store_true", help="print the result as one JSON object")
+    add("-o", dest="output", metavar="FILE", help="write the colours in the challenge's format")
+
+
+def execute(arguments: Namespace) -> int:
+    method = arguments.coalescer
+    if method not in COALESCERS:
+        raise UsageError(f"there is no coalescer '{method}'{suggestion(method, COALESCERS)}")
+    if arguments.json and arguments.output == "-":
+        raise UsageError("--json and `-o -` both need standard output; give -o a file")
+    source = read_source(arguments.graph)
+    graph = read_challenge(source)
+    start = perf_counter()
+    try:
+        solution = coalesce(
+            graph,
+            method,
+            unsplit=not arguments.no_unsplit,
+            time_limit=arguments.time_limit,
+            gap=arguments.gap / 100,
+            trace=(lambda event: print(event.sentence(), file=sys.stderr))
+            if arguments.trace
+            else None,
+        )
+    except UncolorableError as error:
+        raise IloccError(f"{source.name}: cannot colour the graph: {error}") from None
+    seconds = perf_counter() - start
+    if arguments.output:
+        write_text(arguments.output, solution_text(graph, solution.colors))
+    if arguments.json:
+        print(json.dumps(solution._asdict() | {"nodes": len(graph), "seconds": round(seconds, 6)}))
+    elif arguments.output != "-":
+        print(_summary(graph, solution, seconds))
+    return 0
+
+
+def _amount(text: str) -> float:
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"expected a number that is 0 or more, not '{text}'")
+
+
+def _summary(graph: Graph, solution: Solution, seconds: float) -> str:
+    copies = graph.affinity_edges()
+    left = sum(solution.colors[a] != solution.colors[b] for a, b, _ in copies)
+    proof = "proved optimal" if solution.optimal else "not proved optimal"
+    rows = {
+        "cost": f"{solution.cost} ({proof})",
+        "lower bound": solution.lower_bound,
+        "copies left": f"{left} of {len(copies)}",
+        "nodes": f"{len(graph)}, with K = {graph.k}",
+        "largest piece": solution.largest_piece,
+        "seconds": f"{seconds:.3f}",
+    }
+    return "\n".join(f"{name:<15}{value}" for name, value in rows.items())
