@@ -23,11 +23,10 @@ def allocate_block(
     Arguments must be lowered. Saving callee-saved registers is left to the caller.
     """
     _require_one_block(function)
-    # Floats go first: their spill code may need integer registers, and never the other way round.
     for register_class in "fr" if _has_floats(function, machine) else "r":
         problem = Problem(function, machine, register_class)
         placement = search(problem, effort)
-        rewrite(function, problem, placement, fresh_slots(function, problem, plain))
+        rewrite(problem, placement, fresh_slots(problem, plain))
 
 
 def _require_one_block(function: Function) -> None:

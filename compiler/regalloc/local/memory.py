@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from compiler.regalloc.local.values import Value, Values
-from isa.ir import FRAME_POINTER, Instr, Origin, Reg, Symbol
+from isa.ir import FRAME_POINTER, Instr, Reg, Symbol
 from isa.machine import Machine
 from isa.opcodes import DOUBLE, WORD, Kind, Mode
 
@@ -88,8 +88,8 @@ class _Study:
     def _access(self, index: int, instr: Instr) -> None:
         assert instr.op.access
         place, is_store = self._place(index, instr), instr.op.kind is Kind.STORE
-        if is_store and instr.origin is not Origin.SPILL:
-            self._overwrite_regions(index, spared=place and place.region)
+        if is_store:
+            self._overwrite_regions(index, spared=place.region if place else None)
         if place is None:
             return
         region, words = place.region, place.words(instr.op.access.size)
@@ -115,6 +115,8 @@ class _Study:
             and not instr.volatile
             and (instr.op.kind is Kind.LOAD or instr.uses[0] != FRAME_POINTER)
             and (place.mode is Mode.OFFSET or place.mode in self.machine.modes)
+            # A reload forms its address in its own target, which a float cannot do.
+            and (place.mode is not Mode.REGISTER or self.values.register_class == "r")
         )
 
     def _place(self, index: int, instr: Instr) -> Place | None:

@@ -41,27 +41,25 @@ class Step:
 
 class Problem:
     def __init__(self, function: Function, machine: Machine, register_class: str) -> None:
-        self.machine = machine
+        self.function, self.machine = function, machine
         self.k = machine.registers[register_class]
         self.values: Values = find_values(function, register_class)
         self.memory: Memory = study_memory(self.values, machine)
         latency_of = machine.latencies.get
         self.latencies = [latency_of(instr.op, 1) for instr in self.values.instrs]
-        self.slot_mode = _slot_mode(machine)
-        # A float's address is an integer, which gets a register in the integers' turn.
-        self.spills_need_register = self.slot_mode is Mode.REGISTER and register_class == "r"
+        self.spills_need_register = not machine.has_frame_pointer
+        self.slot_mode = Mode.REGISTER if self.spills_need_register else Mode.OFFSET
         access = WHOLE_REGISTER[register_class]
         self.load_latency = machine.latency(load_opcode(access, self.slot_mode))
         self.store_latency = machine.latency(store_opcode(access, self.slot_mode))
         self.slot_length = access_length(self.slot_mode)
 
+    def opening(self, length: int) -> "Problem":
+        """The same for the block's first operations only."""
+        start = Function(self.function.name, self.function.params)
+        start.add_block("", self.function.entry.instrs[:length])
+        return Problem(start, self.machine, self.values.register_class)
+
 
 def access_length(mode: Mode) -> int:
     return 2 if mode is Mode.REGISTER else 1
-
-
-def _slot_mode(machine: Machine) -> Mode:
-    if machine.has_frame_pointer:
-        return Mode.OFFSET
-    is_only_way = Mode.ABSOLUTE in machine.modes and Mode.REGISTER not in machine.modes
-    return Mode.ABSOLUTE if is_only_way else Mode.REGISTER

@@ -1,112 +1,132 @@
 """Writes out a placement: the program's operations with their registers, and the added code."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
 
 from compiler.regalloc.local.memory import WHOLE_REGISTER, Place
 from compiler.regalloc.local.placement import Placement
-from compiler.regalloc.local.problem import REMAT, SPILL, Problem, Step
+from compiler.regalloc.local.problem import RELOAD, SPILL, Problem, Step
 from compiler.regalloc.local.values import Value
 from isa.errors import IloccError, Position
-from isa.ir import FRAME_POINTER, Function, Immediate, Instr, Names, Origin, Reg, copy_instr
+from isa.ir import FRAME_POINTER, Instr, Origin, Reg, copy_instr
 from isa.machine import lacking
-from isa.opcodes import CONSTANTS, Kind, Mode, load_opcode, store_opcode
+from isa.opcodes import CONSTANTS, Kind, Mode, Opcode, load_opcode, store_opcode
 
 _LOAD_ADDRESS = CONSTANTS["r"]
+_SPILL_CODE, _RELOAD_CODE = Origin.SPILL, Origin.RELOAD
+_BY_REGISTER, _BY_OFFSET = Mode.REGISTER, Mode.OFFSET
 
 
-def rewrite(
-    function: Function, problem: Problem, placement: Placement, slots: Iterator[Place]
-) -> None:
-    _Rewriter(function, problem, placement, slots).run()
+def rewrite(problem: Problem, placement: Placement, slots: Iterator[Place]) -> None:
+    _Rewriter(problem, placement, slots).run()
 
 
 class _Rewriter:
-    def __init__(
-        self, function: Function, problem: Problem, placement: Placement, slots: Iterator[Place]
-    ) -> None:
-        self.function, self.problem, self.placement = function, problem, placement
+    """Registers are kept as tuples of one name, which all instructions share."""
+
+    def __init__(self, problem: Problem, placement: Placement, slots: Iterator[Place]) -> None:
+        self.function, self.problem, self.placement = problem.function, problem, placement
         self.values = values = problem.values
         self.names = [f"{values.register_class}{number}" for number in range(problem.k)]
-        self.register_of = [self.names[number] for number in placement.results]
+        self.registers = [(name,) for name in self.names]
+        self.register_of = list(map(self.registers.__getitem__, placement.results))
         self.code: list[Instr] = []
         self.fresh_slots = slots
         self.free_slots: list[Place] = []
         self.slot_of: dict[Value, Place] = {}
-        # The program's instructions are renamed in place, so take the values' names first.
-        self.notes = {step.value: values.instrs[step.value].defs[0] for step in placement.steps}
         self.last_step = {step.value: step for step in placement.steps}
-        access = WHOLE_REGISTER[values.register_class]
-        self.loads = {mode: load_opcode(access, mode) for mode in Mode}
-        self.store = store_opcode(access, problem.slot_mode)
+        # The program's instructions are renamed in place, so take the values' names first.
+        self.notes = {value: values.instrs[value].defs[0] for value in self.last_step}
+        self.access = WHOLE_REGISTER[values.register_class]
+        self.load = load_opcode(self.access, problem.slot_mode)
+        self.store = store_opcode(self.access, problem.slot_mode)
 
     def run(self) -> None:
         values, code, dropped = self.values, self.code, self.placement.dropped
         register_of, reads, defines = self.register_of, values.reads, values.defines
-        name_of = register_of.__getitem__
         steps = iter(self.placement.steps)
         step = next(steps, None)
         for index in range(values.parameters, len(reads)):
             instr = values.instrs[index]
             while step and step.due == index:
-                self._add(step, instr.position)
+                if step.action is SPILL:
+                    self._spill(step, instr.position)
+                elif step.action is RELOAD:
+                    self._reload(step, instr.position)
+                else:
+                    self._rematerialize(step)
                 step = next(steps, None)
             if index in dropped:
                 continue
-            if len(reads[index]) == len(instr.uses):
-                instr.uses = tuple(map(name_of, reads[index]))
-            else:
-                instr.uses = self._renamed(instr.uses, map(name_of, reads[index]))
+            uses: tuple[Reg, ...] = ()
+            for value in reads[index]:
+                uses += register_of[value]
+            instr.uses = uses if len(uses) == len(instr.uses) else self._renamed(instr.uses, uses)
             if defines[index]:
-                instr.defs = (register_of[index], *instr.defs[1:])
+                instr.defs = register_of[index] + instr.defs[1:]
             code.append(instr)
-        self.function.params = self._renamed(self.function.params, iter(self.names))
+        self.function.params = self._renamed(self.function.params, self.names)
         self.function.entry.instrs = code
         if code[-1].op.kind is Kind.RETURN:
             self._move_results(code[-1])
-        self._require_spill_opcodes()
 
-    def _renamed(self, registers: tuple[Reg, ...], names: Iterator[Reg]) -> tuple[Reg, ...]:
-        return tuple([next(names) if self.values.owns(r) else r for r in registers])
+    def _renamed(self, registers: tuple[Reg, ...], names: Iterable[Reg]) -> tuple[Reg, ...]:
+        """Those of the class take these names, in order."""
+        remaining = iter(names)
+        return tuple([next(remaining) if self.values.owns(r) else r for r in registers])
 
-    def _add(self, step: Step, position: Position | None) -> None:
-        value, register = step.value, self.names[step.register]
-        note = self.notes[value]
-        if step.action is SPILL:
-            slot = self.free_slots.pop() if self.free_slots else next(self.fresh_slots)
-            self.slot_of[value] = slot
-            base, offset = self._address(slot, register, position, Origin.SPILL, note)
-            uses = (self.register_of[value], *base)
-            self.code.append(Instr(self.store, uses, (), offset, (), position, Origin.SPILL, note))
-            return
-        self.register_of[value] = register
-        if step.action is REMAT:
-            instr = replace(self.values.instrs[value], defs=(register,))
-            if instr.origin is Origin.PROGRAM:
-                instr.origin, instr.note = Origin.REMAT, note
-        else:
-            place = self.slot_of.get(value) or self.problem.memory.homes[value].place
-            if self.last_step[value] is step and value in self.slot_of:
-                self.free_slots.append(place)
-            base, offset = self._address(place, register, position, Origin.RELOAD, note)
-            op = self.loads[place.mode]
-            instr = Instr(op, base, (register,), offset, (), position, Origin.RELOAD, note)
+    def _spill(self, step: Step, position: Position | None) -> None:
+        slot = self.free_slots.pop() if self.free_slots else self._new_slot(position)
+        self.slot_of[step.value] = slot
+        self._access(self.store, self.register_of[step.value], (), slot, step, position)
+
+    def _reload(self, step: Step, position: Position | None) -> None:
+        value, op = step.value, self.load
+        if (place := self.slot_of.get(value)) is None:
+            place = self.problem.memory.homes[value].place
+            op = load_opcode(self.access, place.mode)
+        elif self.last_step[value] is step:
+            self.free_slots.append(place)
+        target = self.register_of[value] = self.registers[step.register]
+        self._access(op, (), target, place, step, position)
+
+    def _rematerialize(self, step: Step) -> None:
+        target = self.register_of[step.value] = self.registers[step.register]
+        instr = replace(self.values.instrs[step.value], defs=target)
+        if instr.origin is Origin.PROGRAM:
+            instr.origin, instr.note = Origin.REMAT, self.notes[step.value]
         self.code.append(instr)
 
-    def _address(
-        self, place: Place, register: Reg, position: Position | None, origin: Origin, note: str
-    ) -> tuple[tuple[Reg, ...], Immediate | None]:
-        """The operands that reach a place. An address that needs a register is put in this one."""
-        if place.mode is not Mode.REGISTER:
-            return (FRAME_POINTER,) * (place.mode is Mode.OFFSET), place.address
-        base = (register if register[0] == "r" else self._temporaries.temporary(),)
-        self.code.append(Instr(_LOAD_ADDRESS, (), base, place.address, (), position, origin, note))
-        return base, None
+    def _access(
+        self,
+        op: Opcode,
+        stored: tuple[Reg, ...],
+        loaded: tuple[Reg, ...],
+        place: Place,
+        step: Step,
+        position: Position | None,
+    ) -> None:
+        origin, note = _SPILL_CODE if stored else _RELOAD_CODE, self.notes[step.value]
+        if place.mode is _BY_REGISTER:
+            base = self.registers[step.register]
+            self.code += (
+                Instr(_LOAD_ADDRESS, (), base, place.address, (), position, origin, note),
+                Instr(op, stored + base, loaded, None, (), position, origin, note),
+            )
+        else:
+            uses = (*stored, FRAME_POINTER) if place.mode is _BY_OFFSET else stored
+            self.code.append(Instr(op, uses, loaded, place.address, (), position, origin, note))
 
-    @cached_property
-    def _temporaries(self) -> Names:
-        return Names(self.function)
+    def _new_slot(self, position: Position | None) -> Place:
+        if not self.slot_of:
+            self._require_spill_opcodes(position)
+        return next(self.fresh_slots)
+
+    def _require_spill_opcodes(self, position: Position | None) -> None:
+        base = (FRAME_POINTER,) * (self.problem.slot_mode is _BY_OFFSET)
+        for op in (self.store, self.load):
+            if problem := lacking(self.problem.machine, Instr(op, base)):
+                raise IloccError(f"a value must be spilled here, but {problem}", position)
 
     def _move_results(self, ret: Instr) -> None:
         """Only the results are live here, and they never fill their class, so a cycle of copies
@@ -121,13 +141,4 @@ class _Rewriter:
             else:
                 source = source_of.pop(target)
             self.code.insert(-1, copy_instr(source, target, ret.position))
-        ret.uses = self._renamed(ret.uses, iter(self.names))
-
-    def _require_spill_opcodes(self) -> None:
-        machine = self.problem.machine
-        added = {instr.op: instr for instr in self.code if instr.origin is not Origin.PROGRAM}
-        for instr in added.values():
-            if problem := lacking(machine, instr):
-                raise IloccError(
-                    f"this needs {instr.origin.value} code, but {problem}", instr.position
-                )
+        ret.uses = self._renamed(ret.uses, self.names)

@@ -15,32 +15,43 @@ from compiler.regalloc.local.problem import RELOAD, SPILL, Problem
 from compiler.regalloc.local.victims import Advice, choose_victims
 
 EFFORT = 30_000
-_THRIFTS = (1.0, 0.5, 2.0, 0.0)
+_SAMPLE = 300
+_STARTS = [
+    Advice(thrift, headroom, lazy)
+    for thrift in (1.0, 0.5, 2.0, 0.0)
+    for headroom in (0, 1, 2)
+    for lazy in (False, True)
+]
 
 
 def search(problem: Problem, effort: int = EFFORT) -> Placement:
     """Tries about as many plans as the block's length goes into `effort`, and at least one."""
-    advice = Advice()
-    best = _follow(problem, advice)
-    if not best.steps:
-        return best
+    if problem.values.fit_in(problem.k):
+        return _follow(problem, Advice())
     tries = effort // len(problem.values.instrs)
-    for start in list(_starts(problem))[1:tries]:
-        tries -= 1
-        if _cost(found := _follow(problem, start)) < _cost(best):
-            advice, best = start, found
+    starts = _STARTS
+    if tries < len(starts) and effort > _SAMPLE:
+        sample = problem.opening(_SAMPLE)
+        starts = sorted(starts, key=lambda start: _cost(_follow(sample, start)))
+    advice, best = min(
+        ((start, _follow(problem, start)) for start in starts[: max(tries, 1)]),
+        key=lambda pair: _cost(pair[1]),
+    )
+    return _improve(problem, advice, best, tries - len(starts))
+
+
+def _improve(problem: Problem, advice: Advice, best: Placement, tries: int) -> Placement:
     random = Random(0)
     has_improved = True
-    while has_improved and tries > 1:
+    while has_improved and tries > 0:
         has_improved = False
-        changes = list(_changes(problem, best))
-        changes.sort(key=lambda _: random.random())
+        changes = sorted(_changes(problem, best), key=lambda _: random.random())
         for name, item in changes[:tries]:
-            tries -= 1
             changed = advice._replace(**{name: getattr(advice, name) ^ {item}})
             if _cost(found := _follow(problem, changed)) <= _cost(best):
                 has_improved |= _cost(found) < _cost(best)
                 advice, best = changed, found
+        tries -= len(changes)
     return best
 
 
@@ -52,19 +63,13 @@ def _cost(placement: Placement) -> tuple[int, int]:
     return placement.cycles, len(placement.steps)
 
 
-def _starts(problem: Problem) -> Iterator[Advice]:
-    for thrift in _THRIFTS:
-        yield Advice(thrift)
-        yield Advice(thrift, postponed=frozenset(problem.values.constants))
-
-
 def _changes(problem: Problem, placement: Placement) -> Iterator[tuple[str, object]]:
     values = problem.values
     absences = {(s.value, s.last_use) for s in placement.steps if s.action is not SPILL}
     reloaded = {s.value for s in placement.steps if s.action is RELOAD}
     for value, readers in enumerate(values.readers):
         if value in values.constants:
-            yield "postponed", value
+            yield "contrary", value
         for before, use in pairwise([value, *reversed(readers)]):
             if (value, before) in absences:
                 if before != value or value not in values.constants:

@@ -35,6 +35,16 @@ class Values:
     def owns(self, register: Reg) -> bool:
         return register[0] == self.register_class and is_variable(register)
 
+    def fit_in(self, registers: int) -> bool:
+        """Whether that many registers hold them with no help from memory."""
+        live = 0
+        for readers, dying, defines in zip(self.readers, self.dying, self.defines, strict=True):
+            live += defines - len(dying)
+            if live > registers:
+                return False
+            live -= defines and not readers
+        return True
+
 
 def find_values(function: Function, register_class: str) -> Values:
     values = Values(register_class)

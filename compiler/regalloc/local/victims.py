@@ -15,7 +15,6 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import NamedTuple
 
-from compiler.regalloc.local.memory import Home
 from compiler.regalloc.local.problem import RELOAD, REMAT, SPILL, Problem, Step, access_length
 from compiler.regalloc.local.values import Value
 
@@ -25,17 +24,19 @@ _FAVOUR = 1e6
 class Advice(NamedTuple):
     """Departures from the rule, which the search tries out. None can make a plan wrong.
 
-    `keep` and `evict` name a value and its next use. Before an operation in `spare`, one register
-    more is emptied than it needs, so that a reload can start early. `late` values are spilled at
-    the last chance, not the first.
+    A reload can start early only if more registers are emptied than it needs: `headroom` more at
+    every reload, and one more before each operation in `spare`. `keep` and `evict` name a value and
+    its next use. `late` values are spilled at the last chance, not the first.
     """
 
     thrift: float = 1.0  # the exponent of cost: 0 gives the book's rule
+    headroom: int = 0
+    lazy: bool = False  # whether constants are made only when they are needed
+    contrary: frozenset[Value] = frozenset()  # the constants for which `lazy` is reversed
     keep: frozenset[tuple[Value, int]] = frozenset()
     evict: frozenset[tuple[Value, int]] = frozenset()
     spare: frozenset[int] = frozenset()
     late: frozenset[Value] = frozenset()
-    postponed: frozenset[Value] = frozenset()  # constants that are not made before they are needed
 
 
 @dataclass(slots=True)
@@ -56,9 +57,10 @@ def choose_victims(problem: Problem, advice: Advice) -> Plan:
 class _Chooser:
     def __init__(self, problem: Problem, advice: Advice) -> None:
         self.problem, self.values, self.advice = problem, problem.values, advice
-        self.plan = Plan(self.values.dying.copy(), dropped=set(advice.postponed))
+        postponed = self.values.constants if advice.lazy else set()
+        self.plan = Plan(self.values.dying.copy(), dropped=postponed ^ advice.contrary)
         self.resident: dict[Value, int] = {}  # to its next use
-        self.left_after: dict[Value, int] = {}
+        self.last_use = list(range(len(self.values.instrs)))  # so far; or its definition
         self.holes = [self.values.parameters]
         self.spilled: set[Value] = set()
         # A value is clean for each use that comes after this operation.
@@ -76,15 +78,14 @@ class _Chooser:
         values, plan, resident, holes = self.values, self.plan, self.resident, self.holes
         k, spare, constants = self.problem.k, self.advice.spare, values.constants
         needs_holes = self.problem.spills_need_register
-        upcoming = list(map(reversed, values.readers))
+        upcoming, last_use = list(map(reversed, values.readers)), self.last_use
         for index, (operands, defines) in enumerate(zip(values.reads, values.defines, strict=True)):
             if index > holes[-1] and (len(resident) < k or not needs_holes):
                 holes.append(index)
-            if index in spare and (victim := self._victim(index, operands)) is not None:
-                self._evict(victim, index)
+            if index in spare:
+                self._make_room(index, operands)
             if index in constants and (len(resident) == k or index in plan.dropped):
                 plan.dropped.add(index)
-                self.left_after[index] = index
                 next(upcoming[index], 0)
                 continue
             for value in operands:
@@ -96,6 +97,7 @@ class _Chooser:
             for value in operands:
                 if following := next(upcoming[value], 0):
                     resident[value] = following
+                    last_use[value] = index
                 else:
                     del resident[value]
             if defines:
@@ -120,8 +122,15 @@ class _Chooser:
                 victim = next(v for v in operands if v in resident and self._can_leave(v))
                 missing[victim] = index
             self._evict(victim, index)
+        if self.advice.headroom and not self.values.constants.issuperset(missing):
+            for _ in range(len(resident) + len(missing) + self.advice.headroom - self.problem.k):
+                self._make_room(index, operands)
         for value in missing:
             self._restore(value, index)
+
+    def _make_room(self, index: int, operands: tuple[Value, ...]) -> None:
+        if (victim := self._victim(index, operands)) is not None:
+            self._evict(victim, index)
 
     def _can_leave(self, value: Value) -> bool:
         return value < self.holes[-1] or self.clean_after[value] < self.resident[value]
@@ -153,7 +162,7 @@ class _Chooser:
     def _evict(self, value: Value, index: int, is_operand: bool = False) -> None:
         """The register is free since the value's last use, which may be well before `index`."""
         plan, holes, next_use = self.plan, self.holes, self.resident.pop(value)
-        last_use = self.left_after[value] = self._use_before(value, next_use)
+        last_use = self.last_use[value]
         free_from = last_use + 1
         is_dirty = self.clean_after[value] >= next_use
         if is_dirty and (due := self._spill(value, last_use)) > last_use:
@@ -166,12 +175,6 @@ class _Chooser:
             plan.unused.add(value)
         if not is_operand and holes[-1] < index:
             holes.extend(range(max(free_from, holes[-1] + 1), index + 1))
-
-    def _use_before(self, value: Value, use: int) -> int:
-        readers = self.values.readers[value]
-        if readers[-1] == use:
-            return value
-        return readers[bisect_left(readers, 1 - use, key=int.__neg__)]
 
     def _spill(self, value: Value, last_use: int) -> int:
         """Store it in the first hole at which it is ready and no longer read, or else the last."""
@@ -194,10 +197,10 @@ class _Chooser:
         elif value in self.values.constants:
             action, length, latency = REMAT, 1, problem.latencies[value]
         else:
-            home: Home = problem.memory.homes[value]
+            home = problem.memory.homes[value]
             action, length = RELOAD, access_length(home.place.mode)
             latency = problem.load_latency
-        self.plan.steps.append(Step(action, value, index, self.left_after[value], length, latency))
+        self.plan.steps.append(Step(action, value, index, self.last_use[value], length, latency))
         self.resident[value] = index
 
     def _keep_a_way_out(self, operands: tuple[Value, ...], index: int) -> None:
