@@ -128,7 +128,7 @@ def test_spills_avoid_addresses_that_the_program_names():
 def test_parameters_and_results_follow_the_convention(results):
     taken = "r0, f0, r1" if "fx" in results else "r0, r1"
     text = f""".function g(ra, fx, rb); sub ra, rb => rc; mult rc, rc => rd; add rd, rc => re
-        mac re, rd, ra => rc; sub rc, rb => rc; ret {results}
+        add re, rd => rc; add rc, ra => rc; sub rc, rb => rc; ret {results}
         .function main(); loadI 7 => r0; loadI 3 => r1; floadI 1.5 => f0
         call @g, r0, f0, r1 => {taken}; write r0; write r1; ret"""
     assert run_both(text, RISC, 3, name="g").spill_stores > 0
