@@ -43,9 +43,13 @@ def decode(statement: Statement, comment: str, logical_and_or: bool) -> Instr:
     op = _with_written_mode(candidates, statement)
     instr = _decode_variadic(op, statement) if op.form is None else _decode_form(op, statement)
     instr.volatile = statement.volatile
+    read_origin(instr, comment)
+    return instr
+
+
+def read_origin(instr: Instr, comment: str) -> None:
     if origin := _ORIGIN.fullmatch(comment):
         instr.origin, instr.note = Origin(origin[1]), origin[2] or ""
-    return instr
 
 
 def _with_written_mode(candidates: list[Opcode], statement: Statement) -> Opcode:

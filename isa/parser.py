@@ -1,7 +1,7 @@
 """Reads an ILOC file into a program.
 
-The file is parsed line by line. Equal lines are decoded once, which makes long generated blocks
-fast, and a bad line does not hide the next one.
+The file is parsed line by line. Lines that are equal, or differ only in their numbers, are parsed
+once, which makes long blocks fast. A bad line does not hide the next one.
 """
 
 import re
@@ -14,6 +14,7 @@ from isa.ir import Block, Data, Function, Instr, Names, Preset, Program, Symbol,
 from isa.machine import Machine
 from isa.machine_file import DEFAULT_MACHINE, builtin_machines, load_machine
 from isa.opcodes import END
+from isa.shapes import Decoded, ShapeDecoder
 from isa.syntax import FunctionHeader, Line, LineError, Operand, Statement, column_of, parse_line
 from isa.validate import resolve_and_validate
 
@@ -70,14 +71,16 @@ class _Reader:
         self.has_directives = False
 
     def read(self) -> None:
-        decoded: dict[str, tuple[Line, Instr | None, int]] = {}
+        decoded: dict[str, Decoded] = {}
+        decode_line = ShapeDecoder(self._decode)
         errors: list[IloccError] = []
         source = self.source
         code: list[Instr] | None = None  # of the last block, until its terminator
         for number, text in enumerate(source.lines, 1):
             try:
                 if (known := decoded.get(text)) is None:
-                    known = decoded[text] = self._decode(text)
+                    _require_short(text)
+                    known = decoded[text] = decode_line(text)
                 line, instr, column = known
                 if line.labels or instr is None:
                     self._declare(line, number)
@@ -103,9 +106,7 @@ class _Reader:
         self.program.plain = self.function is self.loose and not self.has_directives
         self._close_function(last=True)
 
-    def _decode(self, text: str) -> tuple[Line, Instr | None, int]:
-        if len(text) > MAX_LINE_CHARACTERS:
-            raise LineError(f"a line may have at most {MAX_LINE_CHARACTERS} characters", 1)
+    def _decode(self, text: str) -> Decoded:
         line = parse_line(text)
         statement = line.statement
         if not isinstance(statement, Statement) or _is_directive(statement):
@@ -232,6 +233,11 @@ _DIRECTIVES = {
     ".text": (1, MAX_LINE_CHARACTERS, '"text"'),
     ".zero": (1, 1, "bytes"),
 }
+
+
+def _require_short(line: str) -> None:
+    if len(line) > MAX_LINE_CHARACTERS:
+        raise LineError(f"a line may have at most {MAX_LINE_CHARACTERS} characters", 1)
 
 
 def _is_directive(statement: Statement) -> bool:
