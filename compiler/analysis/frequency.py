@@ -6,13 +6,14 @@ entered, so code that moves from one side of a loop to the other keeps its cost.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 from compiler.analysis.cfg import Cfg, Edge
 from compiler.analysis.loops import Loops
 
 TRIPS = 10
+_SKIPPED = 1 / 32
 _HIGHEST = 1e9  # keeps the weights of very deep nests within what solvers can add up
 
 
@@ -35,8 +36,13 @@ class Frequencies(NamedTuple):
         return Frequencies(block, edge)
 
 
-def estimate(cfg: Cfg, loops: Loops, trips: Mapping[str, float] | None = None) -> Frequencies:
-    """`trips` gives, by header, the iterations of the loops for which they are known."""
+def estimate(
+    cfg: Cfg, loops: Loops, trips: Mapping[str, float] | None = None, guards: Container[Edge] = ()
+) -> Frequencies:
+    """`trips` gives, by header, the iterations of the loops for which they are known.
+
+    `guards` are edges that are taken unless a loop runs no iteration at all, which is rare.
+    """
     inflow: dict[str, float] = defaultdict(float, {cfg.entry: 1.0})
     result = Frequencies({}, {})
     for label in cfg.order:
@@ -53,6 +59,8 @@ def estimate(cfg: Cfg, loops: Loops, trips: Mapping[str, float] | None = None) -
                 loop = left[leaving][-1]
                 shares[leaving] = min(inflow[loop.header] / len(loop.exits), frequency * 0.75)
                 shares[1 - leaving] = frequency - shares[leaving]
+            elif any(taken := [(label, successor) in guards for successor in successors]):
+                shares = [frequency * (1 - _SKIPPED if each else _SKIPPED) for each in taken]
         for successor, share in zip(successors, shares, strict=True):
             result.edge[label, successor] = share
             if not cfg.is_back_edge(label, successor):
