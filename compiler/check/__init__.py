@@ -1,0 +1,88 @@
+"""Proves that allocated code does what its original does, on every path and for every input.
+
+The idea: run both programs side by side, on symbols in place of numbers. Each register of either
+program, each spill slot and each known word of memory holds a *value number*, and equal numbers
+are equal values. Copies, spills and reloads only move numbers about. A computation's number follows
+from its operation and its operands, whichever program does it, and however often. So nothing needs
+to be said about which instruction stands for which. Only the *effects* must match.
+
+The rules:
+
+1. Effects are stores to the program's memory, calls, input, output, branches, returns and halts.
+   Both programs must have the same ones in the same order, with operands of equal value.
+2. A store to a slot is no effect. The slot holds the value until something overlaps it.
+3. A load from the program's memory gives what was last loaded from there or stored there, unless a
+   call or a store that may alias came in between.
+4. The allocated code adds no trap. It loads only from slots and from where the original has been,
+   and divides only as the original does.
+5. A call leaves junk in the caller-saved registers. A return must find in each callee-saved
+   register what it held on entry, except in a `main` that nobody calls.
+6. The original's registers start as 0. The machine's do so only when the run starts.
+7. Where paths join, two places are equal if they are equal on each path. A loop is supposed to
+   change nothing, and that hypothesis is weakened until its back edges bear it out.
+
+The proof assumes that the original does not trap, stays out of the spill area, and does not depend
+on where its frames lie or on what they held before.
+
+`values` has the numbers, `pairing` the common flow graph, `lockstep` rules 1 to 6, `memory` the
+slots and the aliasing, and `state` and `walk` rule 7. `blame` explains a failure.
+"""
+
+from typing import NamedTuple
+
+from compiler.check.blame import explain
+from compiler.check.declarations import flaws_of_form, is_called
+from compiler.check.flaws import Flaw, UnprovedError
+from compiler.check.lockstep import DivergenceError, Lockstep, Visit
+from compiler.check.memory import Addresses, SpillArea
+from compiler.check.origins import infer_origins
+from compiler.check.pairing import pair
+from compiler.check.values import Values
+from compiler.check.walk import walk
+from isa.ir import Instr, Origin, Program
+
+__all__ = ["Flaw", "Proof", "SpillArea", "certify", "prove"]
+
+
+class Proof(NamedTuple):
+    """What a proof finds out: why each added instruction is there, and which slots are used."""
+
+    origins: dict[Instr, Origin]
+    spill_area: SpillArea
+
+
+def prove(before: Program, after: Program) -> Flaw | None:
+    """None if `after` is a right allocation of `before` for `after.machine`.
+
+    `before` may be in SSA form or not. Its arguments must fit the machine's registers.
+    """
+    outcome = _check(before, after, record=False)
+    return outcome if isinstance(outcome, Flaw) else None
+
+
+def certify(before: Program, after: Program) -> Proof | Flaw:
+    """The same verdict as `prove`, with what the proof found out."""
+    return _check(before, after, record=True)
+
+
+def _check(before: Program, after: Program, record: bool) -> Proof | Flaw:
+    if flaw := next(flaws_of_form(before, after), None):
+        return flaw
+    addresses = Addresses(before, after, Values())
+    visits: list[Visit] = []
+    try:
+        for name, original in before.functions.items():
+            starts_run = name == "main" and not is_called(name, after)
+            lockstep = Lockstep(original, after, addresses, starts_run, record)
+            try:
+                walk(pair(original, after.functions[name]), lockstep)
+            except DivergenceError as divergence:
+                if not record:
+                    return certify(before, after)  # only a failure pays for the record
+                addresses.require_apart()
+                return explain(divergence, lockstep)
+            visits += lockstep.visits.values()
+        addresses.require_apart()
+    except UnprovedError as error:
+        return error.flaw
+    return Proof(infer_origins(visits), addresses.spill_area())

@@ -1,0 +1,78 @@
+"""What allocation must leave as it is, outside the code itself."""
+
+from collections.abc import Iterator
+
+from compiler.check.flaws import Flaw, line_of
+from isa.errors import IloccError
+from isa.ir import FRAME_POINTER, OUTGOING, Function, Program, Symbol
+from isa.machine import conventional, require_legal
+
+
+def flaws_of_form(before: Program, after: Program) -> Iterator[Flaw]:
+    try:
+        require_legal(after)
+    except IloccError as error:
+        yield Flaw(error.message, error.position, definite=True)
+    if before.plain != after.plain:
+        kind = "has no directives" if before.plain else "has directives"
+        yield Flaw(f"the original {kind}, and that decides where rarp starts; keep its form")
+    for name in [*before.functions, *after.functions]:
+        if name not in after.functions:
+            yield Flaw(f"the function '{name}' is missing")
+        elif name not in before.functions:
+            yield Flaw(f"the original has no function '{name}'", after.functions[name].position)
+    if _data(before) != _data(after):
+        yield Flaw("the data is not declared as in the original; copy its directives unchanged")
+    if before.presets != after.presets:
+        yield Flaw("the dis and dcs lines are not those of the original; copy them unchanged")
+    for name, original in before.functions.items():
+        yield from _function_flaws(original, after.functions[name])
+
+
+def is_called(name: str, program: Program) -> bool:
+    """Whether anything calls the function or takes its address."""
+    symbols = [symbol for data in program.data.values() for symbol in data.relocations.values()]
+    for function in program.functions.values():
+        symbols += [i.imm for i in function.instructions() if isinstance(i.imm, Symbol)]
+    return any(symbol.name == name for symbol in symbols)
+
+
+def _data(program: Program) -> tuple[object, ...]:
+    declared = [
+        (data.name, data.size, data.content.rstrip(b"\0"), data.relocations, data.constant)
+        for data in program.data.values()
+        if not data.implicit
+    ]
+    return declared, program.protected
+
+
+def _function_flaws(original: Function, allocated: Function) -> Iterator[Flaw]:
+    name, position = original.name, allocated.position
+    if allocated.params != (params := conventional(original.params)):
+        yield Flaw(f"'{name}' must take its parameters in ({', '.join(params)})", position)
+    if allocated.library != original.library:
+        yield Flaw(f"'{name}' must be a library function only if the original is", position)
+    for local, size in original.locals.items():
+        if allocated.locals.get(local) != size:
+            yield Flaw(f"'{name}' must keep its '.local {local}, {size}'", position)
+    if allocated.locals.keys() - original.locals.keys() and (
+        problem := _numeric_offset(original, allocated)
+    ):
+        yield Flaw(problem, position)
+
+
+def _numeric_offset(original: Function, allocated: Function) -> str | None:
+    """A number in place of a local's name must keep its meaning as the frame grows."""
+    own = [name for name in original.locals if name != OUTGOING]
+    moved = own != [name for name in allocated.locals if name != OUTGOING][: len(own)]
+    moved |= OUTGOING in allocated.locals and OUTGOING not in original.locals
+    safe = 0 if moved else sum(original.locals.values())
+    for instr in original.instructions():
+        if isinstance(instr.imm, int) and FRAME_POINTER in instr.uses[-1:]:
+            offset = -instr.imm if instr.op.operation == "sub" else instr.imm
+            if offset >= safe:
+                return (
+                    f"{line_of(instr.position)} of the original uses rarp{offset:+}, where the "
+                    "frame has now grown; it needs a .local for that place, before any for spills"
+                )
+    return None

@@ -1,0 +1,311 @@
+"""Runs the two sides of a node on value numbers, and compares their effects one by one.
+
+The original runs ahead to its next effect, and the allocated code catches up. So whatever the
+original loads or divides on the way is known to be safe by the time that the allocated code does.
+"""
+
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+from compiler.check.memory import Addresses, Cell, Contents, forget
+from compiler.check.pairing import Node
+from compiler.check.state import State
+from compiler.check.values import Value, constant, is_constant, shifted
+from isa.ir import FRAME_POINTER, Function, Instr, Program, Reg, Symbol
+from isa.library import BUILTINS
+from isa.machine import conventional
+from isa.opcodes import DOUBLE, WORD, Access, Kind, Mode
+
+Place = Reg | Cell
+
+_COMPUTING = (Kind.COMPUTE, Kind.CONSTANT, Kind.COPY)
+_EXACT = (WORD, DOUBLE)  # a load gives back just what was stored
+
+
+class Step(NamedTuple):
+    """An instruction as it ran. `operands` are its registers and then its constant."""
+
+    instr: Instr
+    operands: list[Value]
+    writes: dict[Place, Value]
+    cell: Cell | None = None
+    is_spill_code: bool = False
+
+    @property
+    def work(self) -> Hashable:
+        """Equal for steps that do the same thing, whatever registers they use."""
+        op = self.instr.op
+        operands = sorted(self.operands) if op.is_commutative else self.operands
+        return op.kind, op.operation, self.cell or tuple(operands)
+
+
+class Visit(NamedTuple):
+    """The record of a node's run, from which flaws are explained and spills are counted."""
+
+    start: State
+    end: State
+    original: list[Step]
+    allocated: list[Step]
+
+
+class DivergenceError(Exception):
+    """The allocated code does not do what is `expected`. A side that has run out has no step.
+
+    `unrestored` is a callee-saved register that a return leaves changed.
+    """
+
+    def __init__(
+        self, node: Node, expected: Step | None, actual: Step | None, unrestored: Reg | None = None
+    ) -> None:
+        self.node = node
+        self.expected = expected
+        self.actual = actual
+        self.unrestored = unrestored
+
+
+class Lockstep:
+    """`saved` has the value that each callee-saved register must have again at a return."""
+
+    def __init__(
+        self,
+        original: Function,
+        after: Program,
+        addresses: Addresses,
+        starts_run: bool,
+        record: bool,
+    ) -> None:
+        self.original, self.allocated = original, after.functions[original.name]
+        self.addresses, self.values = addresses, addresses.values
+        self.visits: dict[Node, Visit] = {}
+        self._record = record
+        self._after = after
+        self._starts_run = starts_run
+        self._arguments = addresses.arguments(original)
+        self._named = [name for name in self.allocated.registers() if name != FRAME_POINTER]
+        machine = after.machine
+        self._clobbered = [r for r in self._named if int(r[1:]) < machine.caller_saved(r[0])]
+        kept = [] if starts_run else [r for r in self._named if r not in self._clobbered]
+        self.saved = {register: self.values.atom("entry", register) for register in kept}
+
+    def start(self, entry: Node) -> State:
+        values = self.values
+        zeros = dict.fromkeys("ram", constant(0)) | {"f": values.float_constant(0.0)}
+        variables = {name: zeros[name[0]] for name in entry.live}
+        registers = {
+            name: zeros[name[0]] if self._starts_run else values.atom("entry", name)
+            for name in self._named
+        }
+        params = self.original.params
+        for param, register in zip(params, conventional(params), strict=True):
+            variables[param] = registers[register] = values.atom("entry", register)
+        # A variable that is read before any write may live in a slot, since memory starts as zeros.
+        may_rely_on_zeros = (
+            self._after.plain and self._starts_run and entry.live.keys() - {FRAME_POINTER}
+        )
+        slots = self.addresses.blank_slots(self.allocated) if may_rely_on_zeros else {}
+        variables[FRAME_POINTER] = registers[FRAME_POINTER] = self.addresses.frame
+        return State(variables, registers, slots, {})
+
+    def run(self, node: Node, state: State) -> None:
+        """Take `state` from the start of the node to its end, or raise `DivergenceError`."""
+        self._node, self._state = node, state
+        self._memory = Contents(state.memory, self.addresses)
+        self._divisions: set[tuple[object, ...]] = set()
+        self._visit = None
+        if self._record:
+            self._visit = self.visits[node] = Visit(state.copy(), state, [], [])
+        original, allocated = iter(node.original), iter(node.allocated)
+        while True:
+            expected = self._run_original(original)
+            actual = self._run_allocated(allocated, expected)
+            if not expected and not actual:
+                return
+            if not expected or not actual or not _same_effect(expected, actual):
+                raise DivergenceError(node, expected, actual)
+            self._take_effect(expected, actual)
+
+    def _run_original(self, code: Iterator[Instr]) -> Step | None:
+        variables = self._state.variables
+        for instr in code:
+            op, cell = instr.op, None
+            operands = self._operands(instr, variables, self.original)
+            if op.kind in _COMPUTING:
+                results = [self.values.compute(op, operands)]
+                if op.may_trap:
+                    self._divisions.add((op.operation, *operands))
+            elif op.access:
+                cell, stepped = self._access(instr, operands)
+                self.addresses.touched[cell] = instr
+                if op.kind is not Kind.LOAD:
+                    return Step(instr, operands, _writes(instr, stepped), cell)
+                if (content := self._content(cell)) is None:
+                    self._memory.learn(cell, content := self.values.atom(self._node, instr))
+                results = [self._loaded(content, op.access), *stepped]
+            elif op.kind is Kind.PARALLEL_COPY or op.kind is Kind.NOP:
+                results = operands
+            else:
+                return Step(instr, operands, {})
+            variables.update(zip(instr.defs, results))  # noqa: B905
+            if self._visit:
+                self._visit.original.append(Step(instr, operands, _writes(instr, results), cell))
+        return None
+
+    def _run_allocated(self, code: Iterator[Instr], expected: Step | None) -> Step | None:
+        registers = self._state.registers
+        for instr in code:
+            op = instr.op
+            operands = self._operands(instr, registers, self.allocated)
+            if op.kind in _COMPUTING:
+                if op.may_trap and not self._is_safe_division(instr, operands):
+                    raise DivergenceError(self._node, None, Step(instr, operands, {}))
+                registers[instr.defs[0]] = result = self.values.compute(op, operands)
+                if self._visit:
+                    self._visit.allocated.append(Step(instr, operands, {instr.defs[0]: result}))
+            elif op.access:
+                if effect := self._use_memory(instr, op.access, operands, expected):
+                    return effect
+            elif op.kind is not Kind.NOP:
+                return Step(instr, operands, {})
+        return None
+
+    def _use_memory(
+        self, instr: Instr, access: Access, operands: list[Value], expected: Step | None
+    ) -> Step | None:
+        """Load, reload or spill. Any other access is an effect, which is returned."""
+        cell, stepped = self._access(instr, operands)
+        slots, kind = self._state.slots, instr.op.kind
+        content = self._content(cell) if kind is Kind.LOAD else None
+        is_own = content is not None or (kind is Kind.STORE and _stores_to(expected, cell))
+        is_slot = not is_own and (cell in slots or self.addresses.is_slot(cell))
+        if kind is Kind.OUTPUT or (content is None and not is_slot):
+            step = Step(instr, operands, _writes(instr, stepped), cell)
+            if kind is Kind.LOAD:
+                raise DivergenceError(self._node, None, step)
+            return step
+        if is_slot:
+            self.addresses.used_slots.setdefault(cell, instr)
+        if kind is Kind.LOAD:
+            if content is None and (content := slots.get(cell)) is None:
+                content = self.values.atom(self._node, instr, "junk")
+            writes = _writes(instr, [self._loaded(content, access), *stepped])
+            self._state.registers.update(writes)  # type: ignore[arg-type]
+        else:
+            forget(slots, cell)
+            writes = _writes(instr, stepped)
+            self._state.registers.update(writes)  # type: ignore[arg-type]
+            writes[cell] = slots[cell] = self._stored(operands[0], access)
+        if self._visit:
+            self._visit.allocated.append(Step(instr, operands, writes, cell, is_slot))
+        return None
+
+    def _take_effect(self, expected: Step, actual: Step) -> None:
+        op, state = expected.instr.op, self._state
+        if op.kind is Kind.STORE:
+            assert expected.cell and op.access
+            self._memory.spoil(expected.cell)
+            state.memory[expected.cell] = self._stored(expected.operands[0], op.access)
+        elif op.kind is Kind.RETURN:
+            for register, value in self.saved.items():
+                if state.registers[register] != value:
+                    raise DivergenceError(self._node, expected, actual, register)
+        elif op.kind is Kind.INPUT:
+            value = self.values.atom(self._node, expected.instr)
+            expected.writes[expected.instr.defs[0]] = actual.writes[actual.instr.defs[0]] = value
+        elif op.kind is Kind.CALL:
+            self._call(expected, actual)
+        state.variables.update(expected.writes)  # type: ignore[arg-type]
+        state.registers.update(actual.writes)  # type: ignore[arg-type]
+        if self._visit:
+            self._visit.original.append(expected)
+            self._visit.allocated.append(actual)
+
+    def _call(self, expected: Step, actual: Step) -> None:
+        call, slots = expected.instr, self._state.slots
+        for register in self._clobbered:
+            actual.writes[register] = self.values.atom(self._node, call, register, "junk")
+        for result, register in zip(call.defs, conventional(call.defs), strict=True):
+            expected.writes[result] = self.values.atom(self._node, call, register)
+            if register in actual.instr.defs:
+                actual.writes[register] = expected.writes[result]
+        name = call.imm.name if isinstance(call.imm, Symbol) else ""
+        builtin = None if name in self._after.functions else BUILTINS.get(name)
+        if not builtin or builtin.touches_memory:
+            self._state.memory.clear()
+        if not builtin:
+            for slot in list(filter(self.addresses.is_shared, slots)):
+                del slots[slot]
+
+    def _operands(self, instr: Instr, held: dict[Reg, Value], function: Function) -> list[Value]:
+        operands = [held[register] for register in instr.uses]
+        if (imm := instr.imm) is None:
+            return operands
+        if isinstance(imm, int):
+            operands.append(constant(imm))
+        elif isinstance(imm, Symbol):
+            operands.append(self.addresses.symbol(imm, instr, function))
+        else:
+            operands.append(self.values.float_constant(imm))
+        return operands
+
+    def _access(self, instr: Instr, operands: list[Value]) -> tuple[Cell, list[Value]]:
+        """The cell, and what the address register becomes if the access steps it."""
+        op = instr.op
+        assert op.access
+        address, size = operands[op.kind is Kind.STORE], op.access.size
+        if op.mode is Mode.OFFSET or op.mode is Mode.INDEXED:
+            return (self.values.add(address, operands[-1]), size), []
+        if not op.post_modifies:
+            return (address, size), []
+        if op.mode is Mode.MODIFY:
+            return (address, size), [self.values.add(address, operands[-1])]
+        return (address, size), [shifted(address, size if op.mode is Mode.INCREMENT else -size)]
+
+    def _content(self, cell: Cell) -> Value | None:
+        return self._arguments.get(cell) or self._state.memory.get(cell)
+
+    def _stored(self, value: Value, access: Access) -> Value:
+        return value if access in _EXACT else self.values.atom("stored", access, value)
+
+    def _loaded(self, content: Value, access: Access) -> Value:
+        return content if access in _EXACT else self.values.atom("loaded", access, content)
+
+    def _is_safe_division(self, instr: Instr, operands: list[Value]) -> bool:
+        operation = instr.op.operation
+        divisor = operands[operation != "rdiv"]
+        return (is_constant(divisor) and divisor != 0) or (operation, *operands) in self._divisions
+
+
+def _writes(instr: Instr, results: list[Value]) -> dict[Place, Value]:
+    return dict(zip(instr.defs, results))  # noqa: B905
+
+
+def _stores_to(step: Step | None, cell: Cell) -> bool:
+    return step is not None and step.cell == cell and step.instr.op.kind is Kind.STORE
+
+
+def same_action(expected: Instr, actual: Instr) -> bool:
+    """Whether the two would do the same, given the same operands."""
+    old, new = expected.op, actual.op
+    if (old.kind, old.operation, old.access) != (new.kind, new.operation, new.access):
+        return False
+    if old.form is not None:
+        return True
+    results_fit = set(actual.defs) <= set(
+        conventional(expected.defs)
+    )  # unused ones may be left out
+    return old is new and results_fit and _classes(expected.uses) == _classes(actual.uses)
+
+
+def _classes(registers: tuple[Reg, ...]) -> list[str]:
+    return [register[0] for register in registers]
+
+
+def _same_effect(expected: Step, actual: Step) -> bool:
+    if not same_action(expected.instr, actual.instr):
+        return False
+    if expected.cell is None:
+        return expected.operands == actual.operands
+    is_store = expected.instr.op.kind is Kind.STORE
+    return (
+        expected.cell == actual.cell and expected.operands[:is_store] == actual.operands[:is_store]
+    )

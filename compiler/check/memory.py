@@ -1,0 +1,223 @@
+"""Memory has two parts: the program's own, and the slots that allocation added.
+
+A slot lies in a local or an undeclared symbol that the original lacks; or near `rarp` in a plain
+file; or at a fixed address in the machine's spill area. A proof assumes that the program does not
+reach the slots, and is refused where it can be seen to.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from compiler.check.flaws import Flaw, UnprovedError, line_of
+from compiler.check.values import Value, Values, atom_of, constant, offset_of, shifted
+from isa.ir import FRAME_POINTER, INCOMING, OUTGOING, Function, Instr, Program, Symbol
+from isa.opcodes import Kind
+
+Cell = tuple[Value, int]  # an address and a size
+
+_COURSE_SPILL_AREA = 32768
+_DATA_START, _DATA_START_WITHOUT_FRAMES = 65536, 1024
+_DECLARED = -1  # in place of an atom: the region of all that lies inside a declared object
+
+# An access is aligned to its size, so these are all the cells that can share a byte with one.
+_SIZES = (1, 2, 4, 8)
+_OVERLAPS = {
+    size: [
+        (distance, other)
+        for other in _SIZES
+        for distance in (range(0, size, other) if other <= size else range(0, -other, -size))
+    ]
+    for size in _SIZES
+}
+
+
+def overlapping(cell: Cell) -> list[Cell]:
+    address, size = cell
+    return [(shifted(address, distance), other) for distance, other in _OVERLAPS[size]]
+
+
+def forget(cells: dict[Cell, Value], overwritten: Cell) -> None:
+    for cell in overlapping(overwritten):
+        cells.pop(cell, None)
+
+
+class SpillArea(NamedTuple):
+    """The slots that were used: spans of fixed addresses and of offsets from `rarp`, and names."""
+
+    addresses: range
+    offsets: range
+    names: tuple[str, ...]
+
+
+class Addresses:
+    """What the addresses of a program mean, and which of them each side has touched."""
+
+    def __init__(self, before: Program, after: Program, values: Values) -> None:
+        self.values = values
+        self.frame = values.atom(FRAME_POINTER)
+        self.touched: dict[Cell, Instr] = {}  # by the original
+        self.used_slots: dict[Cell, Instr] = {}
+        self._before = before
+        self._sizes: dict[Value, int] = {}  # of the program's objects
+        self._slots = {0: _fixed_area(after)}  # the offsets that slots may have from each atom
+        self._slot_names: dict[Value, str] = {}
+        if after.plain and after.machine.has_frame_pointer:
+            reach = after.machine.memory // 4
+            self._slots[self.frame] = range(-reach, min(reach, _COURSE_SPILL_AREA))
+        for name, data in after.data.items():
+            address = values.atom("global", name)
+            self._declare(name, address, data.size, name not in before.data)
+            if data.implicit:
+                self._declare(
+                    name, values.add(self.frame, address), data.size, name not in before.data
+                )
+        for function in after.functions.values():
+            own = {*before.functions[function.name].locals, INCOMING, OUTGOING}
+            for name, size in function.locals.items():
+                self._declare(name, self._local(function, Symbol(name)), size, name not in own)
+
+    def _declare(self, name: str, address: Value, size: int, is_added: bool) -> None:
+        if is_added:
+            self._slots[address], self._slot_names[address] = range(size), name
+        else:
+            self._sizes[address] = size
+
+    def _local(self, function: Function, symbol: Symbol) -> Value:
+        return self.values.add(self.frame, self._frame_offset(function, symbol))
+
+    def _frame_offset(self, function: Function, symbol: Symbol) -> Value:
+        return shifted(self.values.atom("local", function.name, symbol.name), symbol.offset)
+
+    def symbol(self, symbol: Symbol, instr: Instr, function: Function) -> Value:
+        is_local = symbol.name in function.locals or symbol.name == INCOMING
+        if is_local and FRAME_POINTER in instr.uses:
+            return self._frame_offset(function, symbol)
+        return shifted(self.values.atom("global", symbol.name), symbol.offset)
+
+    def arguments(self, original: Function) -> dict[Cell, Value]:
+        """The arguments that came in memory. They stay there if the function only loads them."""
+        cells = []
+        for instr in original.instructions():
+            if isinstance(instr.imm, Symbol) and instr.imm.name == INCOMING:
+                if instr.op.kind is not Kind.LOAD or not instr.op.access:
+                    return {}
+                cells.append((self._local(original, instr.imm), instr.op.access.size))
+        return {cell: self.values.atom("argument", cell) for cell in cells}
+
+    def region(self, cell: Cell) -> Value:
+        """Two cells of one region overlap only if their addresses show it."""
+        address, size = cell
+        atom = atom_of(address)
+        return _DECLARED if address - atom + size <= self._sizes.get(atom, 0) else atom
+
+    def is_slot(self, cell: Cell) -> bool:
+        address, size = cell
+        offsets, offset = self._slots.get(atom_of(address), ()), offset_of(address)
+        return offset in offsets and offset + size - 1 in offsets and not offset % size
+
+    def is_shared(self, slot: Cell) -> bool:
+        """Whether a callee could use the slot too."""
+        return self._before.plain or not atom_of(slot[0])
+
+    def blank_slots(self, allocated: Function) -> dict[Cell, Value]:
+        """Words that the code may use as slots, as they are when a plain program starts."""
+        cells = (
+            (shifted(self.frame if FRAME_POINTER in instr.uses else 0, instr.imm), 4)
+            for instr in allocated.instructions()
+            if isinstance(instr.imm, int)
+        )
+        return {cell: constant(0) for cell in cells if self.is_slot(cell)}
+
+    def describe(self, cell: Cell) -> str:
+        atom, offset = atom_of(cell[0]), offset_of(cell[0])
+        if atom in self._slot_names:
+            return str(Symbol(self._slot_names[atom], offset))
+        return f"rarp{offset:+}" if atom else f"address {offset}"
+
+    def advice(self) -> str:
+        """Where slots may be."""
+        if self._before.machine.has_frame_pointer:
+            near = "a negative offset from rarp" if self._before.plain else "a new .local"
+            return f"its address must be {near}"
+        return f"its address must be a known constant from {self._slots[0].start} up"
+
+    def spill_area(self) -> SpillArea:
+        names = (self._slot_names.get(atom_of(address)) for address, _ in self.used_slots)
+        return SpillArea(
+            self._span(0), self._span(self.frame), tuple(dict.fromkeys(filter(None, names)))
+        )
+
+    def _span(self, atom: Value) -> range:
+        cells = [(offset_of(at), size) for at, size in self.used_slots if atom_of(at) == atom]
+        return range(min(cells)[0], max(map(sum, cells))) if cells else range(0)
+
+    def require_apart(self) -> None:
+        """Refuse slots that the program or its input visibly reaches."""
+        for slot, intruder in self._intrusions():
+            message = f"this uses {self.describe(slot)} for spills, but {intruder}; spill elsewhere"
+            raise UnprovedError(Flaw(message, self.used_slots[slot].position))
+
+    def _intrusions(self) -> Iterator[tuple[Cell, str]]:
+        fixed = sorted(slot for slot in self.used_slots if not atom_of(slot[0]))
+        for start, content in self._before.presets + self._before.inputs:
+            first = bisect_left(fixed, (start - max(_SIZES), 0))
+            for address, size in fixed[first : bisect_left(fixed, (start + len(content), 0))]:
+                if address + size > start:
+                    yield (address, size), "the program's input is put there"
+        in_frame = [slot for slot in self.used_slots if atom_of(slot[0]) == self.frame]
+        area = self.spill_area()
+        for cell, instr in self.touched.items() if fixed or in_frame else ():
+            atom, offset = atom_of(cell[0]), offset_of(cell[0])
+            who = f"{line_of(instr.position)} of the original"
+            if atom in (0, self.frame):
+                for slot in overlapping(cell):
+                    if slot in self.used_slots:
+                        yield slot, f"{who} uses it too"
+            elif atom in self._sizes:
+                continue
+            elif offset in area.addresses:
+                yield fixed[0], f"{who} indexes an array at {offset}"
+            elif (
+                in_frame
+                and offset < area.offsets.stop
+                and self.values.has_summand(atom, self.frame)
+            ):
+                yield in_frame[0], f"{who} indexes an array at rarp{offset:+}"
+
+
+def _fixed_area(program: Program) -> range:
+    """Courses spill from 32768 up or at the top of memory. Slots must miss data and stack."""
+    machine = program.machine
+    start = max(min(_COURSE_SPILL_AREA, machine.memory // 2), program.protected)
+    if machine.spill_area is None:
+        is_empty = program.plain and not program.data
+        return range(start, min(machine.memory // 4, machine.memory if is_empty else _DATA_START))
+    start = max(min(start, machine.spill_area[0]), program.protected)
+    if program.data:
+        padded = sum(2 * data.size + 8 for data in program.data.values())
+        start = max(start, max(_DATA_START_WITHOUT_FRAMES, program.protected + 8) + padded)
+    return range(start, machine.memory)
+
+
+class Contents:
+    """Keeps the known contents of the program's memory true through straight-line code."""
+
+    def __init__(self, known: dict[Cell, Value], addresses: Addresses) -> None:
+        self.known = known
+        self._region_of = addresses.region
+        self._last_region: Value | None = None
+        self._since_last_store: list[Cell] = []
+
+    def learn(self, cell: Cell, value: Value) -> None:
+        self.known[cell] = value
+        self._since_last_store.append(cell)
+
+    def spoil(self, overwritten: Cell) -> None:
+        region = self._region_of(overwritten)
+        # What outlived the last store is in its region, and need not be looked at again.
+        for cell in self._since_last_store if region == self._last_region else list(self.known):
+            if self._region_of(cell) != region:
+                self.known.pop(cell, None)
+        self._last_region, self._since_last_store = region, []
+        forget(self.known, overwritten)
