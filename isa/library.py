@@ -20,11 +20,17 @@ def _each(names: str, builtin: Builtin) -> dict[str, Builtin]:
     return dict.fromkeys(names.split(), builtin)
 
 
-def _maths(names: str, params: str) -> dict[str, Builtin]:
-    """Each function for `double`, and its twin for `float`."""
-    builtin = Builtin(params, "f", touches_memory=False)
-    return {name + suffix: builtin for name in names.split() for suffix in ("", "f")}
-
+# Each of these is for `double`, and has a twin for `float` whose name ends in `f`.
+MATHS_FUNCTIONS: dict[str, str] = {
+    name: params
+    for names, params in (
+        ("sqrt cbrt fabs floor ceil round trunc rint exp exp2 expm1 log log2 log10 log1p", "f"),
+        ("sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf erfc tgamma lgamma", "f"),
+        ("pow atan2 fmod hypot fmin fmax copysign", "ff"),
+        ("ldexp", "fr"),
+    )
+    for name in names.split()
+}
 
 BUILTINS: dict[str, Builtin] = {
     **_each("getchar rand", Builtin("", "r")),
@@ -37,11 +43,14 @@ BUILTINS: dict[str, Builtin] = {
     **_each("exit free srand", Builtin("r", "")),
     "abort": Builtin("", ""),
     "__assert_fail": Builtin("r", ""),  # takes the text of the condition
+    "__write_error": Builtin("r", ""),  # a string, for standard error
+    "strtod": Builtin("rr", "f"),
     **_each("abs labs", Builtin("r", "r", touches_memory=False)),
-    **_maths("sqrt cbrt fabs floor ceil round trunc rint exp exp2 log log2 log10", "f"),
-    **_maths("sin cos tan asin acos atan sinh cosh tanh", "f"),
-    **_maths("pow atan2 fmod hypot fmin fmax copysign", "ff"),
-    **_maths("ldexp", "fr"),
+    **{
+        name + suffix: Builtin(params, "f", touches_memory=False)
+        for name, params in MATHS_FUNCTIONS.items()
+        for suffix in ("", "f")
+    },
     **_each("frexp modf", Builtin("fr", "f")),
     # `long long` division and conversions, under the names that gcc's run-time library gives them.
     **_each("__divdi3 __moddi3 __udivdi3 __umoddi3", Builtin("rrrr", "rr", touches_memory=False)),

@@ -1,5 +1,6 @@
 """Runs a program at any stage, and counts its cycles, spills, moves and updates."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import TextIO
 
@@ -13,7 +14,10 @@ from simulator.results import Counts, Run, summarize
 
 __all__ = ["ENGINES", "MAX_STEPS", "Counts", "Run", "Trap", "simulate"]
 
-ENGINES = ("auto", "interpreter", "jit")
+# How far each engine gets without LLVM. For `auto`, that takes about as long as loading LLVM.
+_INTERPRETED_STEPS = {"auto": 40_000, "interpreter": math.inf, "jit": 0}
+
+ENGINES = tuple(_INTERPRETED_STEPS)
 MAX_STEPS = 2_000_000_000
 
 
@@ -38,5 +42,9 @@ def simulate(
         require_legal(program)
     presets = [*program.presets, *(program.inputs if inputs is None else inputs)]
     interpreter = Interpreter(program, presets, Console(stdin, echo), max_steps)
-    interpreter.run()
+    interpreter.run(pause_after=_INTERPRETED_STEPS[engine])
+    if interpreter.next:
+        from simulator.jit import Jit
+
+        Jit(interpreter, compiles_all=engine == "jit").run()
     return summarize(interpreter)

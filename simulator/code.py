@@ -12,11 +12,10 @@ from typing import NamedTuple
 from isa.errors import IloccError
 from isa.ir import FRAME_POINTER, Block, Function, Instr, Program, Reg
 from isa.machine import conventional
-from isa.opcodes import PHI, Kind, Opcode
-from simulator.layout import Layout, frame_of
+from isa.opcodes import END, PHI, Kind, Opcode
+from simulator.layout import Frame, Layout, frame_of
 
-FRAME_POINTER_CELL = 0
-_LONGEST_SEGMENT = 256  # LLVM's time on a block grows faster than its length
+LONGEST_SEGMENT = 256  # LLVM's time on a block grows faster than its length
 _ENDS_SEGMENT = (Kind.CALL, Kind.INPUT, Kind.OUTPUT)
 
 
@@ -25,27 +24,34 @@ class Cell(NamedTuple):
     is_float: bool
 
 
+FRAME_POINTER_CELL = Cell(0, is_float=False)
+
+
 class Copy(NamedTuple):
     """A parallel copy that takes no time: phis, arguments or results."""
 
     sources: tuple[Cell, ...] = ()
     targets: tuple[Cell, ...] = ()
 
+    def reversed(self) -> "Copy":
+        return Copy(self.targets, self.sources)
+
 
 class Edge(NamedTuple):
     target: int  # the number of a segment
-    copy: Copy = Copy()
+    phis: Copy = Copy()
 
 
 @dataclass(slots=True, eq=False)
 class Step:
-    """An instruction. `constants` holds its constant, if it has one."""
+    """An instruction. `constants` holds its constant, if any, and `waits` what can stall it."""
 
     instr: Instr
     op: Opcode
     uses: tuple[Cell, ...]
     defs: tuple[Cell, ...]
     constants: tuple[int | float, ...]
+    waits: list[int]
     latency: int
 
 
@@ -57,14 +63,16 @@ class Routine:
     function: Function
     frame_size: int
     window_size: int
-    entry: Edge
+    entry: int  # the number of its first segment
 
 
 @dataclass(slots=True, eq=False)
 class Segment:
     """Steps of one block. Only the last can branch, call, return, read or print.
 
-    A call's edge is the way on after its return. `passing` hands over what a call or return passes.
+    Running off the end of a plain file is an empty segment with no edges. A call returns to the
+    next segment. `sending` hands over the arguments of a call or the results of a return, and the
+    `receiving` of the segment that runs next takes them in.
     """
 
     number: int
@@ -72,11 +80,12 @@ class Segment:
     block: Block
     steps: list[Step]
     edges: list[Edge] = field(default_factory=list)
-    passing: Copy = field(default_factory=Copy)
+    receiving: Copy = field(default_factory=Copy)
+    sending: Copy = field(default_factory=Copy)
+    ending: Kind = field(init=False)
 
-    @property
-    def ending(self) -> Kind:
-        return self.steps[-1].op.kind if self.steps else Kind.NOP
+    def __post_init__(self) -> None:
+        self.ending = self.steps[-1].op.kind if self.steps else Kind.NOP
 
 
 class Code:
@@ -89,38 +98,31 @@ class Code:
         self.layout = layout
         self.routines: dict[str, Routine] = {}
         self.segments: list[Segment] = []
-        self._shared = {FRAME_POINTER: Cell(FRAME_POINTER_CELL, is_float=False)}
+        self._shared = {FRAME_POINTER: FRAME_POINTER_CELL}
         for function in program.functions.values():
             names = function.registers() if program.allocated else _passing_places(function)
-            _number(names, self._shared)
+            _number(names, self._shared, len(self._shared))
         self.fresh_cell = len(self._shared)
         for function in program.functions.values():
             self._add(function)
+        self.first = self.segments[self.routines["main"].entry]
 
     def _add(self, function: Function) -> None:
-        cells = self._shared
+        cells, window_size = self._shared, 0
         if not self.program.allocated:
-            cells = _number(function.registers(), {FRAME_POINTER: cells[FRAME_POINTER]}, len(cells))
-        window_size = 0 if self.program.allocated else self.fresh_cell + len(cells) - 1
-        frame, latency = frame_of(function), self.program.machine.latency
-        parameters = self._passing(function.params, cells, 0)
-        entry = Edge(len(self.segments), Copy(parameters.targets, parameters.sources))
+            cells = {FRAME_POINTER: FRAME_POINTER_CELL}
+            window_size = _number(function.registers(), cells, self.fresh_cell)
+        frame, entry = frame_of(function), len(self.segments)
         routine = Routine(len(self.routines), function, frame.size, window_size, entry)
         self.routines[function.name] = routine
-
-        def decode(instr: Instr) -> Step:
-            uses = tuple([cells[register] for register in instr.uses])
-            defs = tuple([cells[register] for register in instr.defs])
-            constant = self.layout.constant(instr, frame)
-            constants = () if constant is None else (constant,)
-            return Step(instr, instr.op, uses, defs, constants, latency(instr.op))
-
         firsts: dict[str, int] = {}
         lasts = []
         for block, instrs in function.listing():
             firsts[block.label] = len(self.segments)
-            for steps in _cut([decode(instr) for instr in instrs if instr.op is not PHI]):
-                self._add_segment(Segment(len(self.segments), routine, block, steps), cells)
+            steps = [self._decode(instr, cells, frame) for instr in instrs if instr.op is not PHI]
+            for piece in _cut(steps) + [[]] * (block.terminator.op is END):
+                number = len(self.segments)
+                self.segments.append(Segment(number, routine, block, piece, [Edge(number + 1)]))
             lasts.append(self.segments[-1])
         phis = {label: _phi_copies(block, cells) for label, block in function.blocks.items()}
         for last in lasts:
@@ -128,37 +130,43 @@ class Code:
                 Edge(firsts[label], phis[label].get(last.block.label, Copy()))
                 for label in last.block.terminator.labels
             ]
+        self._connect_calls(routine, cells)
 
-    def _add_segment(self, segment: Segment, cells: dict[Reg, Cell]) -> None:
-        results = Copy()
-        if segment.ending is Kind.CALL:
-            call, above = segment.steps[-1].instr, segment.routine.window_size
-            segment.passing = self._passing(call.arguments, cells, above)
-            results = self._passing(call.defs, cells, above)
-        elif segment.ending is Kind.RETURN:
-            segment.passing = self._passing(segment.steps[-1].instr.uses, cells, 0)
-        segment.edges = [Edge(segment.number + 1, Copy(results.targets, results.sources))]
-        self.segments.append(segment)
+    def _decode(self, instr: Instr, cells: dict[Reg, Cell], frame: Frame) -> Step:
+        if FRAME_POINTER in instr.defs:
+            raise IloccError("only calls and returns may change rarp", instr.position)
+        uses = tuple([cells[register] for register in instr.uses])
+        defs = tuple([cells[register] for register in instr.defs])
+        constants = () if instr.imm is None else (self.layout.constant(instr, frame),)
+        waits = [cell.number for cell in uses + defs if cell is not FRAME_POINTER_CELL]
+        latency = self.program.machine.latency(instr.op)
+        return Step(instr, instr.op, uses, defs, constants, waits, latency)
 
-    def _passing(self, registers: tuple[Reg, ...], cells: dict[Reg, Cell], window: int) -> Copy:
-        """From these registers to the cells that pass them, in the window that starts there."""
-        if self.program.allocated:
-            return Copy()  # they are in place already
-        places = [self._shared[place] for place in conventional(registers)]
-        return Copy(
-            tuple(cells[register] for register in registers),
-            tuple(Cell(window + number, is_float) for number, is_float in places),
-        )
+    def _connect_calls(self, routine: Routine, cells: dict[Reg, Cell]) -> None:
+        def sending(registers: tuple[Reg, ...], window: int) -> Copy:
+            places = [self._shared[place] for place in conventional(registers)]
+            return Copy(
+                tuple(cells[register] for register in registers),
+                tuple(Cell(window + number, is_float) for number, is_float in places),
+            )
+
+        self.segments[routine.entry].receiving = sending(routine.function.params, 0).reversed()
+        for segment in self.segments[routine.entry :]:
+            if segment.ending is Kind.CALL:
+                call, following = segment.steps[-1].instr, self.segments[segment.number + 1]
+                segment.sending = sending(call.arguments, routine.window_size)
+                following.receiving = sending(call.defs, routine.window_size).reversed()
+            elif segment.ending is Kind.RETURN:
+                segment.sending = sending(segment.steps[-1].instr.uses, 0)
 
 
-def _number(registers: Iterable[Reg], cells: dict[Reg, Cell], start: int = 0) -> dict[Reg, Cell]:
-    """Give a cell to each register that has none, from `start` or from the last cell on."""
-    number = start or len(cells)
+def _number(registers: Iterable[Reg], cells: dict[Reg, Cell], number: int) -> int:
+    """Give a cell to each register that has none, from `number` on. Returns the next number."""
     for register in registers:
         if register not in cells:
             cells[register] = Cell(number, register[0] == "f")
             number += 1
-    return cells
+    return number
 
 
 def _passing_places(function: Function) -> Iterator[Reg]:
@@ -169,11 +177,10 @@ def _passing_places(function: Function) -> Iterator[Reg]:
 
 
 def _cut(steps: list[Step]) -> list[list[Step]]:
-    """A call is never last, so that its own edge need not also serve the phis of a successor."""
     pieces: list[list[Step]] = [[]]
     for step in steps:
         pieces[-1].append(step)
-        is_full = len(pieces[-1]) == _LONGEST_SEGMENT and not step.op.is_terminator
+        is_full = len(pieces[-1]) == LONGEST_SEGMENT and not step.op.is_terminator
         if is_full or step.op.kind in _ENDS_SEGMENT:
             pieces.append([])
     return pieces

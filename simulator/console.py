@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import sys
 from collections.abc import Callable
 from typing import TextIO
 
@@ -20,15 +21,26 @@ class Console:
         self._unread = b""
         self._next = 0
         self._printed = bytearray()
+        self._room = MAX_OUTPUT_BYTES
         self._echo = echo
         self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
 
     def write(self, text: bytes) -> None:
-        if len(self._printed) + len(text) > MAX_OUTPUT_BYTES:
-            raise Fault(f"the program printed more than {MAX_OUTPUT_BYTES:,} bytes")
+        self._count(text)
         self._printed += text
         if self._echo:
             self._echo(self._decoder.decode(text))
+
+    def write_error(self, text: bytes) -> None:
+        """This is no part of the output. Only a user who is watching the run sees it."""
+        self._count(text)
+        if self._echo:
+            sys.stderr.write(text.decode("utf-8", "replace"))
+
+    def _count(self, text: bytes) -> None:
+        self._room -= len(text)
+        if self._room < 0:
+            raise Fault(f"the program printed more than {MAX_OUTPUT_BYTES:,} bytes")
 
     def close(self) -> str:
         """All that was printed."""

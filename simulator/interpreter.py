@@ -5,20 +5,23 @@ for every register that it reads or writes, and a load or an `output` waits for 
 any of its bytes. The run ends when the last result is ready.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from isa.ir import ARGUMENT_BYTES, Preset, Program
-from isa.library import BUILTINS
-from isa.opcodes import DOUBLE, WORD, Kind, Mode
+from isa.errors import Position
+from isa.ir import Preset, Program
+from isa.opcodes import OPCODES, Kind, Mode
 from isa.semantics import OPERATIONS, wrap
 from simulator.builtins import Runtime
-from simulator.code import Code, Copy, Edge, Routine, Segment, Step
+from simulator.code import Code, Edge, Routine, Segment, Step
 from simulator.console import Console
 from simulator.faults import Exit, Fault, Trap
 from simulator.layout import Layout
-from simulator.memory import zeros
-from simulator.state import MAX_CALL_DEPTH, PendingStores, Profile, Registers
+from simulator.state import CallStack, PendingStores, Profile, Registers
+
+# Python takes longer to find a member of an enum than to simulate an addition.
+_STORE, _BRANCH, _CALL, _RETURN = Kind.STORE, Kind.BRANCH, Kind.CALL, Kind.RETURN
+_TWO_PART_MODES = (Mode.OFFSET, Mode.INDEXED)
 
 
 class Interpreter:
@@ -30,31 +33,29 @@ class Interpreter:
         self.memory = self.layout.initial_memory(presets)
         self.console = console
         self.registers = Registers(self.code)
+        self.registers.frame_pointer = self.layout.stack_top
         self.runtime = Runtime(self.memory, console, self.layout.data_end)
         self.stores = PendingStores(self.code)
         self.profile = Profile(self.code)
-        self.callers = memoryview(zeros(4 * MAX_CALL_DEPTH)).cast("i")  # segments, innermost last
-        self.depth = 0
+        self.calls = CallStack()
         self.clock = 0  # the first cycle in which the next instruction may issue
         self.finish = 0  # when all results so far are ready
         self.charged = 0  # how many cycles have been put down to some function
         self.max_steps = self.steps_left = max_steps
+        self.next: Segment | None = self.code.first
         self.exit = 0
 
-    def run(self) -> None:
-        segment: Segment | None = self.start()
-        while segment:
-            segment = self.run_segment(segment)
-
-    def start(self) -> Segment:
-        main = self.code.routines["main"]
-        try:
-            return self._enter(main, 0, self.layout.stack_top)
-        except Fault as fault:
-            raise Trap(str(fault), main.function.position) from None
+    def run(self, pause_after: float) -> None:
+        """Run to the end, or to the first segment that starts after so many steps."""
+        while self.next and self.max_steps - self.steps_left < pause_after:
+            self.next = self.run_segment(self.next)
 
     def run_segment(self, segment: Segment) -> Segment | None:
         """Returns the segment to run next, if any."""
+        if segment.number == segment.routine.entry:
+            self._open_frame(segment.routine)
+        if segment.receiving.targets:
+            self.registers.copy(segment.receiving)
         self.profile.runs[segment.number] += 1
         is_timed = not segment.routine.function.library
         try:
@@ -68,24 +69,26 @@ class Interpreter:
                 self.execute(step, operands)
             return self.leave(segment)
         except Fault as fault:
-            raise self.trap(fault, step) from None
+            raise self.trap(str(fault), step.instr.position) from None
 
-    def trap(self, fault: Fault, step: Step) -> Trap:
-        return Trap(str(fault), step.instr.position, self.console.close())
+    def trap(self, message: str, position: Position | None) -> Trap:
+        return Trap(message, position, self.console.close())
 
     def operands(self, step: Step) -> list[Any]:
         """The registers that are read, from left to right, and then the constant."""
-        return [*self.registers.read(step.uses), *step.constants]
+        operands = self.registers.read(step.uses)
+        operands += step.constants
+        return operands
 
     def issue(self, step: Step, operands: list[Any]) -> None:
         ready, window = self.registers.ready, self.registers.window
         cycle = self.clock
-        for number, _ in step.uses + step.defs:
+        for number in step.waits:
             if ready[window + number] > cycle:
                 cycle = ready[window + number]
         if access := step.op.access:
             address = _address(step, operands)
-            if step.op.kind is Kind.STORE:
+            if step.op.kind is _STORE:
                 self.stores.add(address, access.size, cycle, cycle + step.latency)
             else:
                 cycle = self.stores.wait(address, access.size, cycle)
@@ -98,50 +101,51 @@ class Interpreter:
 
     def execute(self, step: Step, operands: list[Any]) -> None:
         """All that an instruction does, except for choosing the next one."""
-        op = step.op
-        if op.access and op.kind is not Kind.OUTPUT:
-            self._access(step, operands)
-        elif op.kind in _COMPUTING:
-            try:
-                self.registers.write(step.defs[0], OPERATIONS[op.operation](*operands))
-            except ZeroDivisionError:
-                raise Fault("division by zero") from None
-        elif op.kind is Kind.PARALLEL_COPY:
-            self.registers.copy(Copy(step.uses, step.defs))
-        elif op.kind is Kind.INPUT:
-            is_number = op.operation == "number"
-            read = self.console.read_number if is_number else self.console.read_character
-            self.registers.write(step.defs[0], read())
-        elif op.kind is Kind.OUTPUT:
-            value = operands[0]
-            if op.access:
-                value = self.memory.load(_address(step, operands), op.access)
-            self.console.write(
-                b"%d\n" % value if op.operation == "number" else bytes([value % 256])
-            )
+        if effect := _EFFECTS[step.op]:
+            effect(self, step, operands)
+
+    def _compute(self, step: Step, operands: list[Any]) -> None:
+        try:
+            self.registers.write(step.defs[0], OPERATIONS[step.op.operation](*operands))
+        except ZeroDivisionError:
+            raise Fault("division by zero") from None
 
     def _access(self, step: Step, operands: list[Any]) -> None:
         op, address = step.op, _address(step, operands)
         assert op.access
-        if op.kind is Kind.LOAD:
-            self.registers.write(step.defs[0], self.memory.load(address, op.access))
-        else:
+        if op.kind is _STORE:
             self.memory.store(address, op.access, operands[0])
+        else:
+            self.registers.write(step.defs[0], self.memory.load(address, op.access))
         if op.post_modifies:
             change = operands[-1] if op.mode is Mode.MODIFY else op.access.size
             address += -change if op.mode is Mode.DECREMENT else change
             self.registers.write(step.defs[-1], wrap(address))
 
+    def _copy_in_parallel(self, step: Step, operands: list[Any]) -> None:
+        for target, value in zip(step.defs, operands, strict=True):
+            self.registers.write(target, value)
+
+    def _input(self, step: Step, _: list[Any]) -> None:
+        is_number = step.op.operation == "number"
+        value = self.console.read_number() if is_number else self.console.read_character()
+        self.registers.write(step.defs[0], value)
+
+    def _output(self, step: Step, operands: list[Any]) -> None:
+        op = step.op
+        value = self.memory.load(_address(step, operands), op.access) if op.access else operands[0]
+        self.console.write(b"%d\n" % value if op.operation == "number" else bytes([value % 256]))
+
     def leave(self, segment: Segment) -> Segment | None:
         ending = segment.ending
-        if ending is Kind.BRANCH:
+        if ending is _BRANCH:
             branch = segment.steps[-1]
             if not OPERATIONS[branch.op.operation](*self.registers.read(branch.uses)):
                 return self._follow(segment.edges[1])
             self.profile.taken[segment.number] += 1
-        elif ending is Kind.CALL:
+        elif ending is _CALL:
             return self._call(segment)
-        elif ending is Kind.RETURN:
+        elif ending is _RETURN:
             return self._return(segment)
         elif not segment.edges:
             self._end(segment.routine, 0)
@@ -149,74 +153,65 @@ class Interpreter:
         return self._follow(segment.edges[0])
 
     def _follow(self, edge: Edge) -> Segment:
-        if edge.copy.targets:
-            self.registers.copy(edge.copy)
+        if edge.phis.targets:
+            self.registers.copy(edge.phis)
         return self.code.segments[edge.target]
 
     def _call(self, segment: Segment) -> Segment | None:
-        call, caller = segment.steps[-1], segment.routine
+        registers, call, caller = self.registers, segment.steps[-1], segment.routine
         operands = self.operands(call)
         address = operands.pop(-1 if call.constants else 0)
         if (name := self.layout.function_at(address)) is None:
             raise Fault(f"there is no function at address {address} to call")
         if name not in self.code.routines:
-            try:
-                self._call_builtin(name, call, operands)
-            except Exit as request:
-                self._end(caller, request.status)
-                return None
-            return self.code.segments[segment.edges[0].target]
-        if self.depth == MAX_CALL_DEPTH:
-            raise Fault(f"stack overflow: calls are nested {self.depth:,} deep")
-        self.callers[self.depth] = segment.number
-        self.depth += 1
+            return self._call_builtin(segment, name, operands)
+        self.calls.push(segment.number + 1, registers.window)
         self._charge(caller)
-        self.registers.copy(segment.passing)
-        window = self.registers.window + caller.window_size
-        return self._enter(self.code.routines[name], window, self.registers.frame_pointer)
-
-    def _enter(self, callee: Routine, window: int, stack_top: int) -> Segment:
-        registers, frame_pointer = self.registers, stack_top - callee.frame_size
-        has_room = frame_pointer >= self.runtime.heap.end or not callee.frame_size
-        if not has_room or window > registers.last_window:
-            name = callee.function.name
-            raise Fault(f"stack overflow: no room for '{name}' at a call depth of {self.depth:,}")
-        registers.window = window
+        registers.copy(segment.sending)
+        frame_pointer = registers.frame_pointer
+        registers.window += caller.window_size
         registers.frame_pointer = frame_pointer
-        registers.clear(self.code.fresh_cell, callee.window_size)
-        return self._follow(callee.entry)
+        return self.code.segments[self.code.routines[name].entry]
+
+    def _open_frame(self, routine: Routine) -> None:
+        registers = self.registers
+        frame_pointer = registers.frame_pointer - routine.frame_size
+        meets_heap = routine.frame_size and frame_pointer < self.runtime.heap.end
+        if meets_heap or registers.window > registers.last_window:
+            name, position, depth = (
+                routine.function.name,
+                routine.function.position,
+                self.calls.depth,
+            )
+            if depth:
+                position = self.code.segments[self.calls.pop()[0] - 1].steps[-1].instr.position
+            raise self.trap(f"stack overflow: no room for '{name}', {depth:,} calls deep", position)
+        registers.frame_pointer = frame_pointer
+        registers.clear(self.code.fresh_cell, routine.window_size)
 
     def _return(self, segment: Segment) -> Segment | None:
         registers = self.registers
-        if not self.depth:
+        if not self.calls.depth:
             results = registers.read(cell for cell in segment.steps[-1].uses if not cell.is_float)
             self._end(segment.routine, results[0] if results else 0)
             return None
-        self.depth -= 1
-        call = self.code.segments[self.callers[self.depth]]
         self._charge(segment.routine)
-        registers.copy(segment.passing)
-        stack_top = registers.frame_pointer + segment.routine.frame_size
-        registers.window -= call.routine.window_size
-        registers.frame_pointer = stack_top
-        return self._follow(call.edges[0])
+        registers.copy(segment.sending)
+        registers.frame_pointer += segment.routine.frame_size
+        following, registers.window = self.calls.pop()
+        return self.code.segments[following]
 
-    def _call_builtin(self, name: str, call: Step, given: list[Any]) -> None:
-        """The arguments that the call does not list are in the outgoing area, integers first."""
-        params, frame_pointer = BUILTINS[name].params, self.registers.frame_pointer
-        values: dict[str, list[Any]] = {"r": [], "f": []}
-        for value in given:
-            values["f" if isinstance(value, float) else "r"].append(value)
-        address = frame_pointer
-        for letter, access in (("r", WORD), ("f", DOUBLE)):
-            while len(values[letter]) < params.count(letter):
-                values[letter].append(self.memory.load(address, access))
-                address += ARGUMENT_BYTES
-        arguments = [values[letter].pop(0) for letter in params]
-        results = self.runtime.call(name, arguments, frame_pointer)
-        for cell in call.defs:
-            matches = results and isinstance(results[0], float) == cell.is_float
-            self.registers.write(cell, results.pop(0) if matches else 0)
+    def _call_builtin(self, segment: Segment, name: str, arguments: list[Any]) -> Segment | None:
+        try:
+            results = self.runtime.call(name, arguments, self.registers.frame_pointer)
+        except Exit as request:
+            self._end(segment.routine, request.status)
+            return None
+        following = self.code.segments[segment.number + 1]
+        for cell in following.receiving.sources:
+            is_given = results and isinstance(results[0], float) == cell.is_float
+            self.registers.write(cell, results.pop(0) if is_given else 0)
+        return following
 
     def _charge(self, routine: Routine) -> None:
         self.profile.cycles[routine.number] += self.clock - self.charged
@@ -229,13 +224,20 @@ class Interpreter:
         self.exit = status
 
 
-_COMPUTING = (Kind.COMPUTE, Kind.COPY, Kind.CONSTANT)
+_EFFECT_OF_KIND: dict[Kind, Callable[[Interpreter, Step, list[Any]], None]] = {
+    **dict.fromkeys((Kind.COMPUTE, Kind.COPY, Kind.CONSTANT), Interpreter._compute),
+    **dict.fromkeys((Kind.LOAD, Kind.STORE), Interpreter._access),
+    Kind.PARALLEL_COPY: Interpreter._copy_in_parallel,
+    Kind.INPUT: Interpreter._input,
+    Kind.OUTPUT: Interpreter._output,
+}
+_EFFECTS = {op: _EFFECT_OF_KIND.get(op.kind) for op in OPCODES.values()}
 
 
 def _address(step: Step, operands: list[Any]) -> int:
     """The sum of an access's address operands. A modify register is not one of them."""
-    first = step.op.kind is Kind.STORE
-    if step.op.mode is Mode.OFFSET or step.op.mode is Mode.INDEXED:
+    first = step.op.kind is _STORE
+    if step.op.mode in _TWO_PART_MODES:
         return wrap(operands[first] + operands[first + 1])
     address: int = operands[first]
     return address

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from isa.errors import IloccError
-from isa.ir import FRAME_POINTER, INCOMING, OUTGOING, Function, Instr, Preset, Program, Symbol
+from isa.ir import FRAME_POINTER, INCOMING, OUTGOING, Data, Function, Instr, Preset, Program, Symbol
 from isa.library import BUILTINS
 from isa.semantics import wrap
 from simulator.memory import Memory
@@ -20,8 +20,13 @@ _FIRST_DATA, _FIRST_DATA_WITHOUT_FRAMES = 65536, 1024
 _ABOVE_MAIN = 64  # room for the arguments that `main` might look for
 
 
-def aligned(size: int) -> int:
-    return -(-size // 8) * 8
+def aligned(size: int, alignment: int = 8) -> int:
+    return size + -size % alignment
+
+
+def alignment_of(data: Data) -> int:
+    """C makes a size a multiple of its type's alignment, so this serves whatever the type was."""
+    return min(max(data.size & -data.size, 8), 4096)
 
 
 class Frame(NamedTuple):
@@ -56,8 +61,8 @@ class Layout:
         first = _FIRST_DATA if machine.has_frame_pointer else _FIRST_DATA_WITHOUT_FRAMES
         self.data_end = aligned(max(min(first, machine.memory // 4), program.protected))
         for data in program.data.values():
-            self.addresses[data.name] = self.data_end
-            self.data_end += aligned(data.size) or 8
+            address = self.addresses[data.name] = aligned(self.data_end, alignment_of(data))
+            self.data_end = address + (aligned(data.size) or 8)
             if self.data_end > machine.memory:
                 room = f"the {machine.memory:,} bytes of memory that {machine.name} has"
                 raise IloccError(f"'{data.name}' does not fit in {room}")
@@ -71,7 +76,8 @@ class Layout:
         number, remainder = divmod(address - FIRST_FUNCTION, FUNCTION_SPACING)
         return self.callable[number] if 0 <= number < len(self.callable) and not remainder else None
 
-    def constant(self, instr: Instr, frame: Frame) -> int | float | None:
+    def constant(self, instr: Instr, frame: Frame) -> int | float:
+        assert instr.imm is not None
         if local := local_of(instr, frame):
             return wrap(frame.offsets[local.name] + local.offset)
         return self.address(instr.imm) if isinstance(instr.imm, Symbol) else instr.imm

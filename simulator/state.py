@@ -6,6 +6,7 @@ from typing import Any
 
 from isa.opcodes import Kind
 from simulator.code import FRAME_POINTER_CELL, Cell, Code, Copy
+from simulator.faults import Fault
 from simulator.memory import zeros
 
 MAX_CALL_DEPTH = 1_000_000
@@ -17,7 +18,7 @@ class Registers:
 
     def __init__(self, code: Code) -> None:
         largest = max(routine.window_size for routine in code.routines.values())
-        # A window may start at `last_window`, and still has room to pass arguments on.
+        # A window that starts at `last_window` still has room to pass arguments on.
         self.last_window = min(largest * MAX_CALL_DEPTH, _MOST_CELLS)
         size = 8 * (self.last_window + largest + code.fresh_cell)
         self.values, self.times = zeros(size), zeros(size)
@@ -27,8 +28,10 @@ class Registers:
         self._views = memoryview(self.values).cast("i")[::2], memoryview(self.values).cast("d")
 
     def read(self, cells: Iterable[Cell]) -> list[Any]:
-        views, window = self._views, self.window
-        return [views[is_float][window + number] for number, is_float in cells]
+        values = []
+        for number, is_float in cells:  # a comprehension would be a call of its own
+            values.append(self._views[is_float][self.window + number])
+        return values
 
     def write(self, cell: Cell, value: Any) -> None:
         self._views[cell.is_float][self.window + cell.number] = value
@@ -44,11 +47,11 @@ class Registers:
 
     @property
     def frame_pointer(self) -> int:
-        return self._views[0][self.window + FRAME_POINTER_CELL]
+        return self._views[0][self.window + FRAME_POINTER_CELL.number]
 
     @frame_pointer.setter
     def frame_pointer(self, address: int) -> None:
-        self._views[0][self.window + FRAME_POINTER_CELL] = address
+        self._views[0][self.window + FRAME_POINTER_CELL.number] = address
 
 
 class PendingStores:
@@ -70,6 +73,25 @@ class PendingStores:
             if ready > cycle and self.starts[slot] < address + size and address < self.ends[slot]:
                 cycle = ready
         return cycle
+
+
+class CallStack:
+    """For each unfinished call, the segment to return to and the caller's window."""
+
+    def __init__(self) -> None:
+        self.content = zeros(16 * MAX_CALL_DEPTH)
+        self.depth = 0
+        self._words = memoryview(self.content).cast("q")
+
+    def push(self, segment: int, window: int) -> None:
+        if self.depth == MAX_CALL_DEPTH:
+            raise Fault(f"stack overflow: calls are nested {self.depth:,} deep")
+        self._words[2 * self.depth], self._words[2 * self.depth + 1] = segment, window
+        self.depth += 1
+
+    def pop(self) -> tuple[int, int]:
+        self.depth -= 1
+        return self._words[2 * self.depth], self._words[2 * self.depth + 1]
 
 
 class Profile:

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from isa.ir import ARGUMENT_BYTES
 from isa.library import BUILTINS
+from isa.opcodes import DOUBLE, WORD
 from isa.semantics import wrap
 from simulator.builtins.heap import Heap
 from simulator.console import Console
@@ -18,9 +20,10 @@ class Runtime:
         self.console = console
         self.heap = Heap(memory, data_end)
 
-    def call(self, name: str, arguments: list[Any], frame_pointer: int) -> list[Any]:
+    def call(self, name: str, given: list[Any], frame_pointer: int) -> list[Any]:
         """The results, as registers hold them."""
         self.heap.ceiling = frame_pointer
+        arguments = self._arguments(BUILTINS[name].params, given, frame_pointer)
         try:
             result = self._functions[name](*arguments)
         except Fault as fault:
@@ -30,6 +33,17 @@ class Runtime:
             return [result]
         return [wrap(result >> 32 * half) for half in range(len(classes))]
 
+    def _arguments(self, params: str, given: list[Any], outgoing: int) -> list[Any]:
+        """Those that a call does not list are in its outgoing area, the integers first."""
+        values: dict[str, list[Any]] = {"r": [], "f": []}
+        for value in given:
+            values["f" if isinstance(value, float) else "r"].append(value)
+        for letter, access in (("r", WORD), ("f", DOUBLE)):
+            while len(values[letter]) < params.count(letter):
+                values[letter].append(self.memory.load(outgoing, access))
+                outgoing += ARGUMENT_BYTES
+        return [values[letter].pop(0) for letter in params]
+
     @cached_property
     def _functions(self) -> dict[str, Callable[..., Any]]:
         # Imported late, since most ILOC programs call nothing.
@@ -38,10 +52,10 @@ class Runtime:
         from simulator.builtins.stdlib import Stdlib
         from simulator.builtins.strings import Strings
 
-        stdlib = Stdlib(self.memory)
-        functions = {**MATHS, "__assert_fail": stdlib.assert_fail}
-        for header in (Stdio(self.memory, self.console), stdlib, Strings(self.memory), self.heap):
-            functions |= {name: getattr(header, name) for name in BUILTINS if hasattr(header, name)}
+        memory, functions = self.memory, dict(MATHS)
+        for header in (Stdio(memory, self.console), Stdlib(memory), Strings(memory), self.heap):
+            methods = ((name, getattr(header, name.lstrip("_"), None)) for name in BUILTINS)
+            functions |= {name: method for name, method in methods if method}
         return functions
 
 

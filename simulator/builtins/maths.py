@@ -1,75 +1,44 @@
-"""`math.h`, and arithmetic on `long long`. Where Python raises an error, C returns a value."""
+"""`math.h`, and arithmetic on `long long`.
 
+The maths is that of this computer's C library. Python's own differs from it in the last bit of
+some functions, and raises errors where C returns a value.
+"""
+
+import ctypes
 import math
+import sys
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
-from isa.semantics import NAN, single
+from isa.library import MATHS_FUNCTIONS
+from isa.semantics import single
 from simulator.faults import Fault
 
 _Function = Callable[..., Any]
+_LIBM = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
 
-
-def _total(function: _Function, at_infinity: _Function = lambda *_: math.inf) -> _Function:
-    """`at_infinity` gives the result where it is too large."""
-
-    def total(*arguments: Any) -> Any:
-        try:
-            return function(*arguments)
-        except OverflowError:
-            return at_infinity(*arguments)
-        except ValueError:
-            return NAN
-
-    return total
-
-
-def _signed_infinity(x: float, *_: int) -> float:
-    return math.copysign(math.inf, x)
-
-
-def _rounding(to_integer: Callable[[float], int]) -> _Function:
-    return lambda x: math.copysign(to_integer(x), x) if math.isfinite(x) else x
-
-
-def _half_away_from_zero(x: float) -> int:
-    fraction, whole = math.modf(abs(x))
-    return int(whole) + (fraction >= 0.5)
-
-
-def _logarithm(function: _Function) -> _Function:
-    return _total(lambda x: function(x) if x else -math.inf)
-
-
-def _infinite_power(x: float, y: float) -> float:
-    return math.copysign(math.inf, x) if y % 2 == 1 else math.inf
-
-
-def _power(x: float, y: float) -> float:
-    return _infinite_power(x, y) if x == 0 and y < 0 else math.pow(x, y)
-
-
-def _ignoring_nan(choose: _Function) -> _Function:
-    return lambda x, y: y if math.isnan(x) else x if math.isnan(y) else choose(x, y)
-
-
-_PLAIN = "sqrt cbrt fabs exp exp2 sin cos tan asin acos atan cosh tanh atan2 fmod hypot copysign"
-_DOUBLE: dict[str, _Function] = {
-    **{name: _total(getattr(math, name)) for name in _PLAIN.split()},
-    **{name: _logarithm(getattr(math, name)) for name in ("log", "log2", "log10")},
-    **{name: _rounding(getattr(math, name)) for name in ("floor", "ceil", "trunc")},
-    "round": _rounding(_half_away_from_zero),
-    "rint": _rounding(round),
-    "sinh": _total(math.sinh, _signed_infinity),
-    "ldexp": _total(math.ldexp, _signed_infinity),
-    "pow": _total(_power, _infinite_power),
-    "fmin": _ignoring_nan(min),
-    "fmax": _ignoring_nan(max),
+# By name: the C type that it computes in, and its parameters.
+LIBM_SIGNATURES = {
+    name + suffix: (kind, params)
+    for name, params in MATHS_FUNCTIONS.items()
+    for suffix, kind in (("", "double"), ("f", "float"))
+    if hasattr(_LIBM, name + suffix)
 }
 
 
-def _for_float(function: _Function) -> _Function:
-    return lambda *arguments: single(function(*arguments))
+@cache
+def _from_libm(name: str) -> _Function:
+    if name not in LIBM_SIGNATURES:  # some libraries have a few `float` twins only as macros
+        return lambda *arguments: single(_from_libm(name.removesuffix("f"))(*arguments))
+    kind, params = LIBM_SIGNATURES[name]
+    real = ctypes.c_float if kind == "float" else ctypes.c_double
+    prototype = ctypes.CFUNCTYPE(real, *(real if p == "f" else ctypes.c_int for p in params))
+    return prototype(libm_address(name))
+
+
+def libm_address(name: str) -> int:
+    return ctypes.cast(_LIBM[name], ctypes.c_void_p).value or 0
 
 
 def _long(low: int, high: int, signed: bool) -> int:
@@ -100,8 +69,9 @@ def _truncating(lowest: int, highest: int) -> _Function:
 
 
 MATHS: dict[str, _Function] = {
-    **_DOUBLE,
-    **{f"{name}f": _for_float(function) for name, function in _DOUBLE.items()},
+    **{
+        name + suffix: _from_libm(name + suffix) for name in MATHS_FUNCTIONS for suffix in ("", "f")
+    },
     "__divdi3": _dividing(signed=True, for_remainder=False),
     "__moddi3": _dividing(signed=True, for_remainder=True),
     "__udivdi3": _dividing(signed=False, for_remainder=False),

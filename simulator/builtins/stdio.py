@@ -25,6 +25,9 @@ class Stdio:
         self._console.write(line)
         return len(line)
 
+    def write_error(self, address: int) -> None:
+        self._console.write_error(self._memory.string(address))
+
     def printf(self, template: int, arguments: int) -> int:
         text = format_text(self._memory, template, arguments)
         self._console.write(text)

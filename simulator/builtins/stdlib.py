@@ -9,6 +9,12 @@ from isa.semantics import OPERATIONS, wrap
 from simulator.faults import Exit, Fault
 from simulator.memory import Memory
 
+_FLOAT = re.compile(
+    rb"\s*([-+]?(?:0x(?:[0-9a-f]+\.?[0-9a-f]*|\.[0-9a-f]+)(?:p[-+]?[0-9]+)?"
+    rb"|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|infinity|inf|nan))",
+    re.IGNORECASE,
+)
+
 
 class Stdlib:
     def __init__(self, memory: Memory) -> None:
@@ -33,6 +39,16 @@ class Stdlib:
     def atoi(self, address: int) -> int:
         number = re.match(rb"\s*([-+]?)0*([0-9]{1,11})", self._memory.string(address))
         return min(max(int(number[1] + number[2]), -(1 << 31)), (1 << 31) - 1) if number else 0
+
+    def strtod(self, address: int, end_address: int) -> float:
+        number = _FLOAT.match(self._memory.string(address))
+        if end_address:
+            self._memory.store(end_address, WORD, address + (number.end() if number else 0))
+        text = number[1].decode() if number else "0"
+        try:
+            return float.fromhex(text) if "x" in text.lower() else float(text)
+        except OverflowError:
+            return -math.inf if text[0] == "-" else math.inf
 
     def frexp(self, value: float, exponent_address: int) -> float:
         fraction, exponent = math.frexp(value)
