@@ -1,24 +1,37 @@
-"""Address registers: every load and store of a DSP goes through one, with few updates."""
+"""Address registers: every load and store of a DSP goes through one, with few updates.
 
-from collections.abc import Callable, Mapping
+evolution, exits      each address as a polynomial
+partition, region     the references and joins that are solved together
+plan                  what a method chooses, and what that costs
+priority, local, tail_head, search (the default), optimal     the methods
+rewrite, arithmetic   from any plan to code
+"""
+
+from collections.abc import Mapping
 from typing import NamedTuple
 
+from compiler.address.plugin import AddressMethod, ArrayReference
 from compiler.analysis.frequency import Frequencies
 from compiler.trace import Trace
 from isa.errors import UsageError, suggestion
-from isa.ir import Function, Instr, Names, Origin, Program
-from isa.machine import Machine
-from isa.opcodes import OPCODES, Kind, Mode, load_opcode, store_opcode
+from isa.ir import Program
 
-AddressMethod = Callable[..., object]
+__all__ = ["ADDRESS_METHODS", "DEFAULT", "AddressMethod", "ArrayReference", "assign_addresses"]
 
 
 class NamedMethod(NamedTuple):
     description: str
 
 
-ADDRESS_METHODS = {"none": NamedMethod("compute every address afresh")}
-DEFAULT = "none"
+ADDRESS_METHODS = {
+    "none": NamedMethod("compute every address afresh"),
+    "priority": NamedMethod("a pointer for each distinct reference, registers given by priority"),
+    "local": NamedMethod("a minimum path cover of each block's indexing graph"),
+    "tail-head": NamedMethod("live range growth as in Araujo et al. (2002)"),
+    "growth": NamedMethod("live range growth with minimum-cost merges and modify registers"),
+    "optimal": NamedMethod("the fewest updates, by integer programming"),
+}
+DEFAULT = "growth"
 
 
 def assign_addresses(
@@ -29,34 +42,23 @@ def assign_addresses(
     time_limit: float | None = None,
     trace: Trace | None = None,
 ) -> bool:
-    """Rewrite a program in SSA form in place, and say whether the result is proved optimal."""
+    """Rewrite a program in SSA form in place, and say whether the result is proved optimal.
+
+    Afterwards the machine has every load and store, and address and modify registers are physical.
+    """
     if isinstance(method, str) and method not in ADDRESS_METHODS:
         hint = suggestion(method, ADDRESS_METHODS)
         raise UsageError(f"there is no address method '{method}'{hint}")
-    if program.machine.registers["a"]:
-        for function in program.functions.values():
-            _compute_afresh(function, program.machine)
-    return False
+    if not program.machine.registers["a"]:
+        return False
+    from compiler.address.assign import assign
+    from compiler.address.planners import planner_for
 
-
-def _compute_afresh(function: Function, machine: Machine) -> None:
-    names = Names(function)
-    for block in function.blocks.values():
-        code = []
-        for instr in block.instrs:
-            op = instr.op
-            if op.access and op.kind in (Kind.LOAD, Kind.STORE) and not machine.allows(instr):
-                stored = instr.uses[: op.kind is Kind.STORE]
-                address = instr.uses[len(stored) :]
-                if op.mode is Mode.INDEXED:
-                    total = (names.temporary(),)
-                    code.append(Instr(OPCODES["add"], address, total, position=instr.position))
-                    address = total
-                update = OPCODES["i2a" if instr.imm is None else "i2aI"]
-                code.append(
-                    Instr(update, address, ("a0",), instr.imm, (), instr.position, Origin.UPDATE)
-                )
-                instr.op = (store_opcode if stored else load_opcode)(op.access, Mode.INDIRECT)
-                instr.uses, instr.imm = (*stored, "a0"), None
-            code.append(instr)
-        block.instrs = code
+    planner, proved = planner_for(method, time_limit), method == "optimal"
+    for name, function in program.functions.items():
+        if function.library:  # it is in no count
+            assign(function, program.machine, None, None, None)
+        else:
+            measured = frequencies.get(name) if frequencies else None
+            proved &= assign(function, program.machine, planner, measured, trace)
+    return proved

@@ -1,0 +1,111 @@
+"""Before and after the pass: address registers that the input names, dead code, and edge blocks."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+
+from compiler.address.rewrite import readdress, stored
+from compiler.analysis.cfg import Edge
+from compiler.ssa.construct import to_ssa
+from isa.ir import Function, Instr, Names, Origin, Reg, is_variable
+from isa.opcodes import FALL, OPCODES, Mode
+
+_IN_DATA_REGISTERS = {
+    "aloadI": "loadI",
+    "mloadI": "loadI",
+    "i2a": "i2i",
+    "i2m": "i2i",
+    "a2i": "i2i",
+    "i2aI": "addI",
+    "aaddI": "addI",
+    "aadd": "add",
+    "aaddM": "add",
+}
+
+
+def move_to_data_registers(function: Function) -> None:
+    """Unallocated code may name any address registers, and keeps them across calls.
+
+    As ordinary variables they get that meaning on any machine, and are then assigned like the rest.
+    """
+    named = [register for register in function.registers() if register[0] in "am"]
+    if not named:
+        return
+    names = Names(function)
+    function.rename({register: names.register(f"r{register}") for register in named})
+    for block in function.blocks.values():
+        block.instrs = [each for instr in block.instrs for each in _in_data_registers(instr)]
+    to_ssa(function)
+
+
+def _in_data_registers(instr: Instr) -> list[Instr]:
+    op = instr.op
+    if op.name in _IN_DATA_REGISTERS:
+        instr.op, instr.origin = OPCODES[_IN_DATA_REGISTERS[op.name]], Origin.PROGRAM
+    if not op.access or "a" not in op.use_classes:
+        return [instr]
+    pointer, *stride = instr.uses[len(stored(instr)) :]
+    readdress(instr, Mode.REGISTER, (pointer,))
+    if not op.post_modifies:
+        return [instr]
+    size = {Mode.INCREMENT: op.access.size, Mode.DECREMENT: -op.access.size, None: 0}.get(op.mode)
+    add = OPCODES["add" if stride else "addI"]
+    return [instr, Instr(add, (pointer, *stride), (pointer,), size, position=instr.position)]
+
+
+def needed(function: Function, without_address: Collection[Instr] = ()) -> set[Instr]:
+    """The instructions with an effect and all that they read, leaving some addresses aside."""
+    definitions = {r: instr for instr in function.instructions() for r in instr.defs}
+    pending = [
+        instr
+        for instr in function.instructions()
+        if not (instr.op.is_pure and instr.defs and all(map(is_variable, instr.defs)))
+    ]
+    found = set(pending)
+    while pending:
+        instr = pending.pop()
+        for register in stored(instr) if instr in without_address else instr.uses:
+            if (definition := definitions.get(register)) and definition not in found:
+                found.add(definition)
+                pending.append(definition)
+    return found
+
+
+def remove_unneeded(function: Function, once_needed: set[Instr]) -> None:
+    """Remove what only addresses needed. Code that was dead before stays, unless it reads that."""
+    dead = once_needed - needed(function)
+    readers: dict[Reg, list[Instr]] = defaultdict(list)
+    for instr in function.instructions():
+        for register in instr.uses:
+            readers[register].append(instr)
+    pending = list(dead)
+    while pending:
+        for register in pending.pop().defs:
+            fresh = set(readers[register]) - dead
+            dead |= fresh
+            pending += fresh
+    for block in function.blocks.values():
+        block.instrs = [instr for instr in block.instrs if instr not in dead]
+
+
+def settle_edge_blocks(
+    function: Function, split: Mapping[str, Edge], frequency: Mapping[str, float]
+) -> None:
+    """Remove those that stayed empty. Of the others, the busiest falls into its target."""
+    blocks, entering = function.blocks, defaultdict(list)
+    for label, (source, target) in split.items():
+        if len(blocks[label].instrs) > 1:
+            entering[target].append(label)
+            continue
+        del blocks[label]
+        blocks[source].terminator.replace_label(label, target)
+        for phi in blocks[target].phis:
+            phi.replace_label(label, source)
+    order: list[str] = []
+    for label in [label for label in blocks if label not in split]:
+        rivals = entering[label]
+        if rivals and blocks[order[-1]].terminator.op is FALL:
+            falls_in = blocks[order[-1]].successors == (label,)
+            if not falls_in or frequency[order[-1]] >= max(frequency[each] for each in rivals):
+                rivals = []
+        order += [*sorted(rivals, key=frequency.__getitem__), label]
+    function.blocks = {label: blocks[label] for label in order} | blocks

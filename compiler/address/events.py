@@ -1,0 +1,163 @@
+"""What the address pass reports, region by region: references, merges, and the final increments.
+
+References are numbered from 0 within their region. Addresses are in the notation of Araujo et al.
+(2002), such as `a[i+1]`, and costs are updates executed in one call of the function.
+"""
+
+from dataclasses import dataclass
+
+from isa.errors import Position
+
+Edge = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class FoundReference:
+    """`step` is how far it moves in an iteration of its loop, in bytes: None if that varies."""
+
+    text: str
+    block: str
+    position: Position | None
+    is_store: bool
+    size: int
+    step: str | None
+    frequency: float
+
+
+@dataclass(frozen=True)
+class Distance:
+    """From one reference to another of the same array, in elements and with its sign."""
+
+    source: int
+    target: int
+    elements: float
+    in_next_iteration: bool
+
+
+@dataclass(frozen=True)
+class ReferencesFound:
+    """Opens a region. `edges` is the flow graph around it, and `loops` the blocks of its loops."""
+
+    function: str
+    references: tuple[FoundReference, ...]
+    distances: tuple[Distance, ...]
+    edges: tuple[Edge, ...]
+    loops: tuple[tuple[str, ...], ...]
+
+    def sentence(self) -> str:
+        texts = [reference.text for reference in self.references]
+        near = dict.fromkeys(
+            f"d({texts[d.source]}, {texts[d.target]}) = {abs(d.elements):g}"
+            + " into the next iteration" * d.in_next_iteration
+            for d in self.distances
+            if abs(d.elements) <= 1
+        )
+        listed = ", ".join(f"{r.text} in {r.block}" for r in self.references)
+        free = f" Auto-increment can bridge {', '.join(near)}." if near else ""
+        return f"{self.function}: the references are {listed}.{free}"
+
+
+@dataclass(frozen=True)
+class Equation:
+    """`w = φ(UD, DU)` at the head of a block, and its solution."""
+
+    block: str
+    name: str
+    arguments: tuple[str, ...]
+    value: str
+
+    def __str__(self) -> str:
+        return f"{self.name} = φ({', '.join(self.arguments)}) = {self.value} in {self.block}"
+
+
+@dataclass(frozen=True)
+class Range:
+    references: tuple[int, ...]
+    texts: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return "{" + ", ".join(self.texts) + "}"
+
+
+@dataclass(frozen=True)
+class RangesMerged:
+    """`cost` is what the merge adds to the costs of the two ranges, so a gain is negative."""
+
+    function: str
+    first: Range
+    second: Range
+    cost: float
+    equations: tuple[Equation, ...]
+
+    def sentence(self) -> str:
+        solved = "".join(f"; {equation}" for equation in self.equations)
+        return f"{self.first} ⋈ {self.second} is the cheapest merge: cost⋈ = {self.cost:g}{solved}."
+
+
+@dataclass(frozen=True)
+class ReferencesTraded:
+    """Two registers exchange references. One of the two sets may be empty."""
+
+    function: str
+    first: Range
+    second: Range
+    gain: float
+
+    def sentence(self) -> str:
+        moved = " and ".join(str(each) for each in (self.first, self.second) if each.references)
+        return f"Moving {moved} to another register saves {self.gain:g}."
+
+
+@dataclass(frozen=True)
+class RegionSolved:
+    function: str
+    growth: float
+    updates: float
+    lower_bound: float
+    proved: bool
+
+    def sentence(self) -> str:
+        verdict = (
+            "proved the fewest" if self.proved else f"not proved; at least {self.lower_bound:g}"
+        )
+        return f"{self.function}: {self.updates:g} updates ({verdict}); growth has {self.growth:g}."
+
+
+@dataclass(frozen=True)
+class Increment:
+    """A reference's final operand, such as `*a0++m1`."""
+
+    reference: int
+    text: str
+    block: str
+    operand: str
+
+
+@dataclass(frozen=True)
+class PlacedUpdate:
+    """It stands before reference `before`, or else at the end of `block`, or on `edge`."""
+
+    text: str
+    block: str
+    edge: Edge | None
+    before: int | None
+    frequency: float
+
+    def __str__(self) -> str:
+        where = f"on the edge {' → '.join(self.edge)}" if self.edge else f"in {self.block}"
+        return f"{self.text} {where}"
+
+
+@dataclass(frozen=True)
+class RegisterAssigned:
+    """The final use of an address or a modify register."""
+
+    function: str
+    register: str
+    increments: tuple[Increment, ...]
+    updates: tuple[PlacedUpdate, ...]
+    equations: tuple[Equation, ...]
+
+    def sentence(self) -> str:
+        served = ", ".join(f"{each.text} as {each.operand}" for each in self.increments)
+        return f"{self.register} serves {served}, with {', '.join(map(str, self.updates))}."

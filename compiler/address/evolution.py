@@ -1,0 +1,205 @@
+"""What each address is, as a polynomial: induction variables and affine subscripts.
+
+Every loop has a *counter*, an atom that is 0 in its first iteration. A variable that changes by an
+invariant step is `start + step * counter`, so `*p++` and `a[i]` come out alike, and an array of any
+rank is one sum (Araujo et al. 2002, Definition 3.2). After a loop whose trip count is known, its
+counter is replaced by its last value: the end of one row is then seen to be the start of the next.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from compiler.address.exits import Exit, comparison, find_exit
+from compiler.address.polynomial import ZERO, Atom, Polynomial, number
+from compiler.analysis.cfg import Cfg
+from compiler.analysis.dominators import Dominators
+from compiler.analysis.loops import Loop, Loops
+from isa.ir import FRAME_POINTER, INCOMING, Function, Immediate, Instr, Reg, Symbol
+from isa.opcodes import PHI
+
+_LINEAR = ("copy", "add", "sub", "rsub", "mult", "mac", "index", "lshift")
+_MOST_ROUNDS = 8  # each finds the induction variables of one more level of a nest
+
+
+class Object(NamedTuple):
+    """The address of a global, or of a local in the frame."""
+
+    name: str
+    is_local: bool
+
+
+class Evolution:
+    """Polynomials for the `wanted` registers of a function in SSA form, and for all that they need.
+
+    `clock` puts instructions in reverse postorder, on the scale of the atoms: an atom is defined
+    before an instruction that it dominates just if it is below that instruction's clock.
+    """
+
+    def __init__(self, function: Function, wanted: Iterable[Reg]) -> None:
+        self.function = function
+        self.cfg = Cfg(function)
+        self.loops = Loops(self.cfg)
+        self.dominators = Dominators(self.cfg)
+        self.clock: dict[Instr, int] = {}
+        self.definitions: dict[Reg, Instr] = {}
+        self.atom_of: dict[Reg | Object | Loop, Atom] = {}
+        self.meaning: dict[Atom, Reg | Object | Loop] = {}
+        self._number_atoms()
+        self.values = {r: Polynomial.of(self.atom_of[r]) for r in (FRAME_POINTER, *function.params)}
+        self.steps: dict[Instr, Polynomial] = {}
+        self.exits: dict[Loop, Exit] = {}
+        self._last_values: dict[Atom, tuple[Loop, Polynomial]] = {}
+        needed = self._slice(wanted)
+        for _ in range(_MOST_ROUNDS):
+            self._evaluate(needed)
+            if not self._find_steps(needed):
+                break
+
+    def value(self, register: Reg, block: str) -> Polynomial:
+        return self.seen_from(self.values[register], block)
+
+    def seen_from(self, value: Polynomial, block: str) -> Polynomial:
+        """With the last value of each counter whose loop has ended."""
+        while ended := {
+            atom: known[1]
+            for atom in value.atoms
+            if (known := self._last_values.get(atom)) and block not in known[0].blocks
+        }:
+            value = value.substituted(ended)
+        return value
+
+    def operands(
+        self, registers: Iterable[Reg], imm: Immediate | None, block: str
+    ) -> list[Polynomial]:
+        """The values of an instruction's registers, and then of its constant."""
+        registers = list(registers)
+        values = [self.value(register, block) for register in registers]
+        if isinstance(imm, Symbol):
+            is_local = FRAME_POINTER in registers and self.is_local(imm.name)
+            address = Polynomial.of(self._object(Object(imm.name, is_local))).shifted(imm.offset)
+            values.append(address.minus(self.values[FRAME_POINTER]) if is_local else address)
+        elif isinstance(imm, int):
+            values.append(number(imm))
+        return values
+
+    def is_local(self, name: str) -> bool:
+        return name in self.function.locals or name == INCOMING
+
+    def along(self, source: str, join: str) -> dict[Atom, Polynomial]:
+        """What the atoms that a join defines will be, in terms of those before one of its edges."""
+        values = {
+            self.atom_of[phi.defs[0]]: self.value(phi.uses[phi.labels.index(source)], source)
+            for phi in self.function.blocks[join].phis
+            if phi.defs[0] in self.values
+        }
+        if (loop := self.loops.by_header.get(join)) and loop.reducible:
+            counter = self.atom_of[loop]
+            values[counter] = Polynomial.of(counter).shifted(1) if source in loop.latches else ZERO
+        return values
+
+    def _number_atoms(self) -> None:
+        defined: list[Reg | Loop] = [FRAME_POINTER, *self.function.params]
+        for label in self.cfg.order:
+            if loop := self.loops.by_header.get(label):
+                defined.append(loop)
+            for instr in self.function.blocks[label].instrs:
+                self.clock[instr] = len(defined)
+                defined += instr.defs or [""]
+                for register in instr.defs:
+                    self.definitions[register] = instr
+        self.meaning.update(enumerate(defined))
+        self.atom_of.update(zip(defined, range(len(defined)), strict=True))
+
+    def _object(self, named: Object) -> Atom:
+        if named not in self.atom_of:
+            atom = self.atom_of[named] = -len(self.meaning)
+            self.meaning[atom] = named
+        return self.atom_of[named]
+
+    def _slice(self, wanted: Iterable[Reg]) -> dict[str, list[Instr]]:
+        """By block, the instructions on which these registers and all branches depend."""
+        pending, needed = list(wanted), set()
+        for block in self.function.blocks.values():
+            if self.loops.by_header and (test := comparison(block.terminator, self.definitions)):
+                pending += test.registers
+        while pending:
+            instr = self.definitions.get(pending.pop())
+            if instr and instr not in needed:
+                needed.add(instr)
+                if instr.op is PHI or _is_linear(instr):
+                    pending += instr.uses
+        blocks = self.function.blocks
+        return {b: [i for i in blocks[b].instrs if i in needed] for b in self.cfg.order}
+
+    def _evaluate(self, needed: dict[str, list[Instr]]) -> None:
+        self._last_values.clear()
+        for label, instrs in needed.items():
+            for instr in instrs:
+                value = (
+                    self._merged(instr, label) if instr.op is PHI else self._result(instr, label)
+                )
+                if value and value.is_unwieldy:
+                    value = None
+                for register in instr.defs:
+                    self.values[register] = value or Polynomial.of(self.atom_of[register])
+            loop = self.loops.innermost.get(label)
+            if loop and (found := find_exit(self, loop, label)):
+                self.exits[loop] = found
+                if found.last and len(loop.exits) == 1:
+                    self._last_values[self.atom_of[loop]] = loop, found.last
+
+    def _result(self, instr: Instr, label: str) -> Polynomial | None:
+        if not _is_linear(instr):
+            return None
+        match instr.op.operation, self.operands(instr.uses, instr.imm, label):
+            case "copy", [a]:
+                return a
+            case "add", [a, b]:
+                return a.plus(b)
+            case ("sub", [a, b]) | ("rsub", [b, a]):
+                return a.minus(b)
+            case "mult", [a, b]:
+                return a.times(b)
+            case (("mac" | "index"), [a, b, c]):
+                return a.plus(b.times(c))
+            case "lshift", [a, b] if not b.terms:
+                return a.scaled(1 << (b.constant & 31))
+        return None
+
+    def _merged(self, phi: Instr, label: str) -> Polynomial | None:
+        loop = self.loops.by_header.get(label)
+        if loop is None:
+            return self._common(phi, phi.labels)
+        if phi not in self.steps:
+            return None
+        start = self._common(phi, [source for source in phi.labels if source not in loop.latches])
+        # The step may name variables that have since turned out to be induction variables.
+        step = self.steps[phi]
+        names = [(atom, self.meaning[atom]) for atom in step.atoms]
+        step = step.substituted({a: self.values[r] for a, r in names if isinstance(r, str)})
+        return start and start.plus(
+            self.seen_from(step, label).times(Polynomial.of(self.atom_of[loop]))
+        )
+
+    def _common(self, phi: Instr, sources: Iterable[str]) -> Polynomial | None:
+        """The value that a phi takes from each of these blocks, if it is the same."""
+        operands = dict(zip(phi.labels, phi.uses, strict=True))
+        values = {self.value(operands[source], source) for source in sources}
+        return values.pop() if len(values) == 1 else None
+
+    def _find_steps(self, needed: dict[str, list[Instr]]) -> bool:
+        """Note the phis that grow by an invariant amount, and say whether any is new."""
+        known = len(self.steps)
+        for loop in self.loops:
+            for phi in needed[loop.header] if loop.reducible else ():
+                if phi.op is not PHI or phi in self.steps:
+                    continue
+                if following := self._common(phi, loop.latches):
+                    step = following.minus(self.values[phi.defs[0]])
+                    if step.latest < self.atom_of[loop]:
+                        self.steps[phi] = step
+        return len(self.steps) > known
+
+
+def _is_linear(instr: Instr) -> bool:
+    return instr.op.operation in _LINEAR and instr.op.def_classes == "r"

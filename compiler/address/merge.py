@@ -1,0 +1,122 @@
+"""The minimum-cost merge: what a live range's register should hold at each join.
+
+Araujo et al. (2002), section 7, solve a system of φ-equations. Here each join is a variable whose
+labels are "dead" and the addresses of the references that can come next. No other value helps,
+since one update reaches any address. A reference that flows to several sites is a variable too,
+because one post-modification has to serve them all.
+"""
+
+from collections import defaultdict
+from collections.abc import Container, Sequence
+
+from compiler.address.labelling import Labelling
+from compiler.address.plan import Costs, LiveRange
+from compiler.address.polynomial import Polynomial
+from compiler.address.region import Join, Reference, Site
+
+_MOST_VALUES = 6  # that one reference offers to one join
+
+Values = Sequence[Polynomial | None]
+
+
+def candidates(
+    costs: Costs, references: int, within: Container[str] | None = None
+) -> dict[Join, list[Polynomial]]:
+    """For each join, the addresses of the next references, at most one iteration ahead."""
+    offered: dict[Join, dict[Polynomial, None]] = defaultdict(dict)
+    for reference in costs.region.members(references):
+        if not reference.above & references:
+            for join, value in offers(costs, reference, references):
+                if within is None or join.block in within:
+                    offered[join][value] = None
+    return {join: list(values) for join, values in offered.items()}
+
+
+def offers(
+    costs: Costs, reference: Reference, references: int, blocking: int = -1
+) -> list[tuple[Join, Polynomial]]:
+    """Carry an address backwards through the joins, as far as the `blocking` ones of a range."""
+    blocking &= references
+    found: dict[Join, list[Polynomial]] = defaultdict(list)
+    pending = [(reference.root, reference.address, False)]
+    for join, value, is_ahead in pending:
+        # A join that none of the range comes before has nothing to hand on, and setting the
+        # register there is no cheaper than setting it later.
+        if join is None or not join.reached_by & references or value.latest >= join.horizon:
+            continue
+        if value in found[join] or len(found[join]) == _MOST_VALUES:
+            continue
+        found[join].append(value)
+        for arrival in join.arrivals:
+            if not arrival.above & blocking:
+                earlier = costs.before(arrival, value)
+                steps_back = arrival.is_back_edge and earlier != value
+                if not (steps_back and is_ahead):
+                    pending.append((arrival.root, earlier, is_ahead or steps_back))
+    return [(join, value) for join, values in found.items() for value in values]
+
+
+def cheapest(
+    costs: Costs, references: int, within: Container[str] | None = None
+) -> tuple[float, LiveRange]:
+    """The best live range for these references, which is dead at joins outside `within`."""
+    region, problem = costs.region, Labelling()
+    labels: dict[Join, Values] = {
+        join: [None, *values] for join, values in candidates(costs, references, within).items()
+    }
+    variables = {join: problem.add_variable([0] * len(values)) for join, values in labels.items()}
+    fixed = 0.0
+    # For each source, the sites that it reaches: their variable, and what each label wants there.
+    reached: dict[Reference | Join | None, list[tuple[Site, int | None, Values]]] = defaultdict(
+        list
+    )
+    for reference in region.members(references):
+        reached[region.source(reference, references)].append((reference, None, [reference.address]))
+    for join, values in labels.items():
+        for arrival in join.arrivals:
+            wanted = [value and costs.before(arrival, value) for value in values]
+            reached[region.source(arrival, references)].append((arrival, variables[join], wanted))
+
+    for source, sites in reached.items():
+        variable, held = None, list[Polynomial | None]([None])
+        if isinstance(source, Reference):
+            if len(sites) > 1:
+                demands = [(site, w) for site, _, wanted in sites for w in wanted if w]
+                tolls = costs.choices(source, demands)
+                variable, held = problem.add_variable(list(tolls.values())), list(tolls)
+        elif source in labels:
+            variable, held = variables[source], list(labels[source])
+        for site, target, values in sites:
+            if variable is None and isinstance(source, Reference):
+                matrix = [[_glue(costs, source, site, w) if w else 0 for w in values]]
+            else:
+                matrix = [[costs.move(h, site, w) if w else 0 for w in values] for h in held]
+            fixed += _charge(problem, variable, target, matrix)
+
+    cost, chosen = problem.solve()
+    joins = {join: w for join, values in labels.items() if (w := values[chosen[variables[join]]])}
+    return fixed + cost, LiveRange(references, joins)
+
+
+def _glue(costs: Costs, reference: Reference, site: Site, wanted: Polynomial) -> float:
+    """Equation (1) of the paper, for a real reference."""
+    step = costs.step_to(reference, site, wanted)
+    if step and not step[1]:
+        return 0
+    update = costs.move(reference.address, site, wanted)
+    return min(step[1], update) if step else update
+
+
+def _charge(
+    problem: Labelling, source: int | None, target: int | None, costs: list[list[float]]
+) -> float:
+    """Add costs between two ends, and return them if neither is a variable."""
+    if source is not None and target is not None:
+        problem.add_pair(source, target, costs)
+    elif source is not None:
+        problem.add_costs(source, [row[0] for row in costs])
+    elif target is not None:
+        problem.add_costs(target, costs[0])
+    else:
+        return costs[0][0]
+    return 0

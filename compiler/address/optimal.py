@@ -1,0 +1,42 @@
+"""The `optimal` method: the plan that runs the fewest updates, for the given frequencies.
+
+It starts from the plan of `growth`, which a quick lower bound often proves. Otherwise the integer
+program of `compiler.address.ilp` finds a better plan or shows that there is none.
+"""
+
+import time
+
+from compiler.address.ilp import Model, Values
+from compiler.address.merge import cheapest
+from compiler.address.notation import Reporter
+from compiler.address.plan import Costs, Plan, executed
+from compiler.address.region import Region
+from compiler.address.search import OVERHEAD, growth
+
+_TOLERANCE = 1e-4
+
+
+def optimal(region: Region, reporter: Reporter | None, seconds: float) -> Plan:
+    deadline = time.monotonic() + seconds
+    best = growth(region, None)
+    start = fewest = executed(region, best, 0)
+    bound, values = 0.0, Values(region)
+    for pooled in (True, False):
+        if fewest <= bound + _TOLERANCE or time.monotonic() >= deadline:
+            break
+        model = Model(values, pooled=pooled)
+        outcome = model.solve(fewest - _TOLERANCE / 2, max(deadline - time.monotonic(), 0))
+        bound = max(bound, outcome.bound)
+        for plan in (_polished(region, outcome.plan), outcome.plan) if outcome.plan else ():
+            if (updates := executed(region, plan, 0)) < fewest - _TOLERANCE:
+                best, fewest = plan, updates
+    proved = fewest <= bound + _TOLERANCE and not region.is_cut
+    if reporter:
+        reporter.solved(start, fewest, min(bound, fewest), proved)
+    return best._replace(proved=proved)
+
+
+def _polished(region: Region, plan: Plan) -> Plan:
+    """The program counts only updates. Solving its joins again breaks ties by speed and size."""
+    costs = Costs(region, OVERHEAD, plan.strides)
+    return Plan([cheapest(costs, each.references)[1] for each in plan.ranges], plan.strides)

@@ -1,0 +1,148 @@
+"""The `priority` method: the baseline of Araujo et al. (2002), section 9.
+
+Each distinct reference of a loop gets a pointer of its own, and a pointer that the program steps
+itself stays one pointer. Registers go to the pointers that save the most, as in Chow & Hennessy
+(1990). The other references borrow a free register within their block. There is no merging and no
+modify register, but each pointer's increments are put where they cost the least.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from compiler.address.merge import cheapest
+from compiler.address.notation import Reporter
+from compiler.address.plan import Costs, LiveRange, Plan
+from compiler.address.polynomial import Polynomial
+from compiler.address.region import Join, Reference, Region
+from compiler.analysis.loops import Loop
+from isa.ir import Reg
+from isa.opcodes import PHI, Kind
+
+_STEPS = ("addI", "subI", "i2i")
+
+
+class _Pointer(NamedTuple):
+    """It keeps its register throughout `loop`."""
+
+    live_range: LiveRange
+    loop: Loop
+    cost: float
+
+
+def priority(region: Region, reporter: Reporter | None) -> Plan:
+    costs = Costs(region, 1, {})
+    groups: dict[tuple[Loop, object], dict[Polynomial, int]] = defaultdict(dict)
+    for reference in region.references:
+        if reference.loop:
+            group = groups[reference.loop, _stepped_pointer(region, reference) or reference.address]
+            group[reference.address] = group.get(reference.address, 0) | 1 << reference.number
+    pointers = []
+    for (loop, _), group in groups.items():
+        apart = list(group.values())
+        as_written = _pointer(costs, sum(apart), loop).cost
+        is_better = as_written <= sum(_pointer(costs, each, loop).cost for each in apart)
+        pointers += [sum(apart)] if is_better else apart
+    return Plan(give_out_registers(costs, pointers), {})
+
+
+def _stepped_pointer(region: Region, reference: Reference) -> Reg | None:
+    """The loop's variable to which a reference adds only constants, if there is one."""
+    instr = reference.place.instr
+    register = instr.uses[-1] if len(instr.uses) == 1 + (instr.op.kind is Kind.STORE) else ""
+    while definition := region.arithmetic.evolution.definitions.get(register):
+        if definition.op is PHI:
+            return register
+        if definition.op.name not in _STEPS:
+            break
+        register = definition.uses[0]
+    return None
+
+
+def _pointer(costs: Costs, references: int, loop: Loop) -> _Pointer:
+    cost, live_range = cheapest(costs, references, loop.blocks)
+    return _Pointer(live_range, loop, cost)
+
+
+def give_out_registers(costs: Costs, pointers: Iterable[int]) -> list[LiveRange]:
+    """Each pointer is a set of references with the same innermost loop."""
+    region, ranked = costs.region, []
+    for references in pointers:
+        if loop := region.members(references)[0].loop:
+            pointer = _pointer(costs, references, loop)
+            borrowing = sum(costs.move(None, r, r.address) for r in region.members(references))
+            if pointer.live_range.joins and borrowing > pointer.cost:
+                ranked.append((borrowing - pointer.cost, pointer))
+    ranked.sort(key=lambda entry: -entry[0])
+    registers = _Registers(costs)
+    given = [(registers.give(pointer), pointer) for _, pointer in ranked]
+    for register, pointer in given:
+        if register is not None:
+            registers.extend(register, pointer)
+    registers.lend()
+    return [
+        LiveRange(*each)
+        for each in zip(registers.references, registers.joins, strict=True)
+        if each[0]
+    ]
+
+
+class _Registers:
+    def __init__(self, costs: Costs) -> None:
+        self._costs = costs
+        self._region = region = costs.region
+        count = min(region.registers, len(region.references))
+        self.references = [0] * count
+        self.joins: list[dict[Join, Polynomial]] = [{} for _ in range(count)]
+        self._busy: list[set[str]] = [set() for _ in range(count)]
+        self._waiting = (1 << len(region.references)) - 1
+
+    def give(self, pointer: _Pointer) -> int | None:
+        for register in range(len(self.references)):
+            if self._fits(register, set(pointer.loop.blocks), pointer.live_range.references):
+                self._take(register, pointer)
+                return register
+        return None
+
+    def extend(self, register: int, pointer: _Pointer) -> None:
+        """Keep a pointer through the loops around its own, while that saves and there is room."""
+        references, loop = pointer.live_range.references, pointer.loop.parent
+        while loop and self._fits(register, loop.blocks.keys() - pointer.loop.blocks, references):
+            if (wider := _pointer(self._costs, references, loop)).cost >= pointer.cost:
+                break
+            for join in pointer.live_range.joins:
+                del self.joins[register][join]
+            self._take(register, wider)
+            pointer, loop = wider, loop.parent
+
+    def lend(self) -> None:
+        """Each reference that is left takes the free register that is cheapest to get there."""
+        for reference in self._region.members(self._waiting):
+            free = self._free(reference.place.block)
+            register = min(free, key=lambda each: self._reluctance(each, reference))
+            self.references[register] |= 1 << reference.number
+
+    def _reluctance(self, register: int, reference: Reference) -> tuple[float, int]:
+        """Of equally cheap registers, the one that has been idle for longest."""
+        source = self._region.source(reference, self.references[register])
+        if not isinstance(source, Reference):
+            return self._costs.move(None, reference, reference.address), -1
+        if self._costs.step_to(source, reference, reference.address):
+            return 0, 0
+        return self._costs.move(source.address, reference, reference.address), source.number
+
+    def _free(self, block: str) -> list[int]:
+        return [register for register, busy in enumerate(self._busy) if block not in busy]
+
+    def _fits(self, register: int, blocks: set[str], references: int) -> bool:
+        """It is free in these blocks, and leaves a register for the references that have none."""
+        others = {r.place.block for r in self._region.members(self._waiting & ~references)}
+        return self._busy[register].isdisjoint(blocks) and all(
+            len(self._free(block)) > 1 for block in others & blocks
+        )
+
+    def _take(self, register: int, pointer: _Pointer) -> None:
+        self.references[register] |= pointer.live_range.references
+        self.joins[register].update(pointer.live_range.joins)
+        self._busy[register].update(pointer.loop.blocks)
+        self._waiting &= ~pointer.live_range.references
