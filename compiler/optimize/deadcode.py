@@ -1,0 +1,29 @@
+"""Dead code elimination: mark what an effect depends on, and sweep away the rest.
+
+Unlike counting uses, marking also removes a variable that only feeds itself round a loop.
+Branches stay, so an endless loop stays endless. So does whatever could trap.
+"""
+
+from compiler.optimize.traps import is_harmless
+from isa.ir import Function, Instr, Program, is_variable
+
+
+def remove_dead_code(function: Function, program: Program | None = None) -> None:
+    """For SSA form. The program, if given, shows which loads of globals cannot trap."""
+    definition = {register: i for i in function.instructions() for register in i.defs}
+
+    def has_effect(instr: Instr) -> bool:
+        if instr.op.is_pure:
+            return not all(map(is_variable, instr.defs))
+        return not (instr.op.may_trap and is_harmless(instr, definition, function, program))
+
+    pending = list(filter(has_effect, function.instructions()))
+    live = set(pending)
+    while pending:
+        for register in pending.pop().uses:
+            needed = definition.get(register)
+            if needed and needed not in live:
+                live.add(needed)
+                pending.append(needed)
+    for block in function.blocks.values():
+        block.instrs = [instr for instr in block.instrs if instr in live]

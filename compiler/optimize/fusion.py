@@ -1,0 +1,107 @@
+"""Two instructions that the machine can do as one: the second takes over the work of the first."""
+
+from collections import Counter
+
+from compiler.analysis.conditions import OPPOSITE
+from compiler.optimize.addresses import is_plain_access, readdressed
+from compiler.optimize.emit import BRANCHES, WITH_REGISTERS, constant_instr, rewrite
+from compiler.optimize.nest import Ancestry, LoopNest
+from isa.ir import FRAME_POINTER, Block, Function, Immediate, Instr, Names, Reg, Symbol
+from isa.machine import Machine
+from isa.opcodes import Mode
+
+_ACCUMULATING = {
+    WITH_REGISTERS[f"{width}add"]: (WITH_REGISTERS[f"{width}mult"], WITH_REGISTERS[f"{width}mac"])
+    for width in ("", "f", "d")
+}
+_SAME_AGAINST_ZERO = {("lt", 1): "le", ("ge", 1): "gt", ("gt", -1): "ge", ("le", -1): "lt"}
+
+
+def _reads(function: Function) -> Counter[Reg]:
+    return Counter(register for instr in function.instructions() for register in instr.uses)
+
+
+def fuse_multiply_adds(function: Function, machine: Machine) -> None:
+    """A product that only one sum in its block reads. `fmac` rounds twice, so results stay."""
+    fusable = {add: pair for add, pair in _ACCUMULATING.items() if machine.has(pair[1])}
+    if not fusable:
+        return
+    reads = _reads(function)
+    for block in function.blocks.values():
+        earlier: dict[Reg, tuple[int, Instr]] = {}
+        fused = set()
+        for index, instr in enumerate(block.instrs):
+            if instr.op in fusable:
+                multiply, accumulate = fusable[instr.op]
+                operands = [earlier[r] for r in instr.uses if r in earlier and reads[r] == 1]
+                # The later of two products has its factors in registers already.
+                if products := [found for found in operands if found[1].op is multiply]:
+                    _, product = max(products, key=lambda found: found[0])
+                    total = instr.uses[instr.uses[0] == product.defs[0]]
+                    rewrite(instr, accumulate, (total, *product.uses))
+                    fused.add(product)
+            if instr.defs:
+                earlier[instr.defs[0]] = index, instr
+        block.instrs = [instr for instr in block.instrs if instr not in fused]
+
+
+def fuse_indexed_accesses(function: Function, machine: Machine) -> None:
+    """A sum of two registers that is only used as an address, and only in its own block."""
+    if Mode.INDEXED not in machine.modes:
+        return
+    reads = _reads(function)
+    for block in function.blocks.values():
+        sums = {i.defs[0]: i for i in block.instrs if i.op is WITH_REGISTERS["add"]}
+        accesses = [
+            instr
+            for instr in block.instrs
+            if instr.op.mode is Mode.REGISTER and instr.uses[-1] in sums and is_plain_access(instr)
+        ]
+        as_address = Counter(instr.uses[-1] for instr in accesses)
+        for instr in accesses:
+            if as_address[address := instr.uses[-1]] == reads[address]:
+                indexed = readdressed(instr, Mode.INDEXED, sums[address].uses, None)
+                if machine.allows(indexed):
+                    rewrite(instr, indexed.op, indexed.uses)
+
+
+def fuse_branches(function: Function, machine: Machine, nest: LoopNest) -> None:
+    """A comparison and the `cbr` of its block. A constant gets a register before all loops."""
+    names, ancestry = Names(function), Ancestry(nest)
+    registers: dict[tuple[str, Immediate], Reg] = {}
+
+    def hoisted(block: Block, constant: Immediate) -> Reg | None:
+        loop = next((loop for loop in ancestry.around(block.label) if loop.reducible), None)
+        if loop is None:
+            return None
+        if (key := (loop.header, constant)) not in registers:
+            registers[key] = names.temporary()
+            load = constant_instr(constant, registers[key], block.terminator.position)
+            function.blocks[nest.preheaders[loop.header]].append([load])
+        return registers[key]
+
+    for block in function.blocks.values():
+        branch, comparison = block.terminator, _comparison(block)
+        if comparison is None:
+            continue
+        relation, uses, constant = comparison.op.operation, comparison.uses, comparison.imm
+        if isinstance(constant, int) and (relation, constant) in _SAME_AGAINST_ZERO:
+            relation, constant = _SAME_AGAINST_ZERO[relation, constant], 0
+        if constant == 0 and (op := BRANCHES.get(f"{relation}_zero")) and machine.has(op):
+            rewrite(branch, op, uses)
+        elif machine.has(op := BRANCHES[relation]):
+            if constant is None:
+                rewrite(branch, op, uses)
+            elif register := hoisted(block, constant):
+                rewrite(branch, op, (*uses, register))
+
+
+def _comparison(block: Block) -> Instr | None:
+    """The integer comparison in this block on which it branches."""
+    branch = block.terminator
+    if branch.op is BRANCHES["copy"]:
+        for instr in reversed(block.instrs):
+            if instr.defs == branch.uses and instr.op.operation in OPPOSITE:
+                names_local = FRAME_POINTER in instr.uses and isinstance(instr.imm, Symbol)
+                return None if names_local else instr
+    return None
