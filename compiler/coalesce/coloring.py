@@ -5,12 +5,12 @@ and *select* colours it last. A graph that simplifies to its precoloured nodes i
 *greedy-K-colourable*.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 from compiler.coalesce.events import Selected, Simplified
-from compiler.coalesce.graph import Graph
+from compiler.coalesce.graph import Graph, is_clique
 from compiler.trace import Trace
 
 NO_COLOR = -1
@@ -69,6 +69,16 @@ def simplify(
                 blocked.append(node)
                 push([node])
     return Simplification(stack, blocked)
+
+
+def full_cliques(graph: Graph) -> Iterator[list[int]]:
+    """The cliques of K nodes. When simplify takes the first of one, it has no other neighbours."""
+    gone = set()
+    for node in simplify(graph).stack:
+        gone.add(node)
+        others = graph.neighbors[node] - gone
+        if len(others) == graph.k - 1 and is_clique(graph.neighbors, others):
+            yield [node, *sorted(others)]
 
 
 def lowest_free(taken: Collection[int], k: int) -> int:

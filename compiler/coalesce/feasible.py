@@ -6,7 +6,7 @@ from compiler.coalesce.graph import Graph, UncolorableError
 from compiler.coalesce.limits import Limits
 
 _CLIQUE_SEEDS = 200
-_PROPAGATIONS = 10_000_000  # a few seconds
+_SLICES = 40  # a few seconds
 
 
 def check_precoloring(graph: Graph) -> None:
@@ -49,7 +49,7 @@ def _search(core: Graph, overtime: Limits | None) -> list[int]:
         )
     try:
         formula = ColoringFormula(core, Limits())
-        is_colorable = formula.solve(propagations=_PROPAGATIONS)
+        is_colorable = formula.solve(slices=_SLICES)
         if is_colorable is None and overtime:
             formula.limits = overtime
             is_colorable = formula.solve()

@@ -60,7 +60,7 @@ def ilp(graph: Graph, start: Bounded, limits: Limits) -> Bounded:
     highs.setSolution(count, range(count), values)
     highs.setOptionValue("mip_rel_gap", limits.gap / (1 + limits.gap))
     highs.setOptionValue("time_limit", float(limits.seconds_left()))
-    _run(highs)
+    run_interruptibly(highs)
 
     values = highs.getSolution().col_value[: len(graph) * k]
     found = [variable % k for variable, value in enumerate(values) if value > 0.5]
@@ -88,7 +88,7 @@ def _rows(graph: Graph) -> Iterator[_Row]:
                 yield _Row(1, infinity, {y[step]: 1 for step in pairwise(path_back(reached, j))})
 
 
-def _run(highs: highspy.Highs) -> None:
+def run_interruptibly(highs: highspy.Highs) -> None:
     """Solve in another thread, so that this one can hear Ctrl-C."""
     highs.HandleUserInterrupt = True
     thread = highs.startSolve()

@@ -16,6 +16,7 @@ from pysat.card import ITotalizer
 from compiler.coalesce.bound import charged_paths
 from compiler.coalesce.graph import Graph
 from compiler.coalesce.limits import Bounded, Limits
+from compiler.coalesce.outline import Outline
 from compiler.coalesce.sat import ColoringFormula, GaveUpError
 
 
@@ -39,10 +40,11 @@ class _Search:
         # An assumption "at most n fail", with its counter, n, and the weight of the next one.
         self.at_most: dict[int, tuple[ITotalizer, int, int]] = {}
         self.unrelaxed: list[tuple[list[int], int]] = []
-        coalesced = {}
+        coalesced: dict[tuple[int, int], int] = {}
         for a, b, weight in graph.affinity_edges():
             coalesced[a, b] = coalesced[b, a] = assumption = formula.alike(a, b)
             self.weight[assumption] = weight
+        self.outline = Outline(formula, coalesced)
         for path, charge in charged_paths(graph, colors):
             self.pay([coalesced[step] for step in path], charge)
 
@@ -54,8 +56,8 @@ class _Search:
         level = max(self.weight.values(), default=0)
         while not formula.limits.is_close_enough(self.cost, self.lower_bound):
             self.harden()
-            if not formula.solve([a for a, weight in self.weight.items() if weight >= level]):
-                core = formula.solver.get_core()
+            core = self.find_core([a for a, weight in self.weight.items() if weight >= level])
+            if core is not None:
                 if not core:
                     self.lower_bound = self.cost  # nothing can beat the colouring that we have
                     return
@@ -69,16 +71,23 @@ class _Search:
             else:
                 level = max((w for w in self.weight.values() if w < level), default=0) // 2
 
+    def find_core(self, assumptions: list[int]) -> list[int] | None:
+        """None if the assumptions can all hold."""
+        while (answer := self.formula.solve(assumptions, slices=1)) is None:
+            if (core := self.outline.find_core(assumptions)) is not None:
+                return core
+        return None if answer else self.formula.solver.get_core() or []
+
     def harden(self) -> None:
         """An assumption must hold if its failure would cost as much as the best colouring."""
         slack = self.cost - self.lower_bound
         for assumption in [a for a, weight in self.weight.items() if weight >= slack]:
-            self.formula.solver.add_clause((assumption,))
+            self.outline.add_clause((assumption,))
             del self.weight[assumption]
 
     def pay(self, core: list[int], charge: int) -> None:
         self.lower_bound += charge
-        self.formula.solver.add_clause([-assumption for assumption in core])
+        self.outline.add_clause([-assumption for assumption in core])
         for assumption in core:
             self.weight[assumption] -= charge
             if not self.weight[assumption]:
@@ -111,4 +120,5 @@ class _Search:
 
     def add_clauses(self, counter: ITotalizer, clauses: list[list[int]]) -> None:
         self.formula.variables = max(self.formula.variables, counter.top_id)
-        self.formula.solver.append_formula(clauses)
+        for clause in clauses:
+            self.outline.add_clause(clause)

@@ -6,10 +6,12 @@ from itertools import combinations
 
 from pysat.solvers import Glucose4
 
+from compiler.coalesce.coloring import full_cliques
 from compiler.coalesce.graph import Graph
 from compiler.coalesce.limits import Limits, is_too_large
 
-_PROPAGATIONS_PER_SLICE = 200_000
+_PROPAGATIONS_PER_SLICE = 500_000
+_CONFLICTS_PER_SLICE = 2000
 
 
 class GaveUpError(Exception):
@@ -39,6 +41,10 @@ class ColoringFormula:
                 if other < node:
                     for mine, theirs in zip(own, self.colors_of(other), strict=True):
                         add((-mine, -theirs))
+        # Implied, but a solver cannot count: K nodes that all interfere use every colour.
+        for clique in full_cliques(graph):
+            for users in zip(*map(self.colors_of, clique), strict=True):
+                add(users)
 
     def colors_of(self, node: int) -> range:
         """The node's variables: one for each colour, true if the node has it."""
@@ -63,16 +69,13 @@ class ColoringFormula:
             ]
         )
 
-    def solve(self, assumptions: Sequence[int] = (), propagations: float = math.inf) -> bool | None:
-        """None if the effort runs out. Between slices, the clock and Ctrl-C get their turn."""
-        while propagations > 0:
+    def solve(self, assumptions: Sequence[int] = (), slices: float = math.inf) -> bool | None:
+        """None if the slices run out. Between them, the clock and Ctrl-C get their turn."""
+        while slices > 0:
             self.check_time()
-            self.solver.prop_budget(_PROPAGATIONS_PER_SLICE)
-            # With `expect_interrupt` the library leaves Python's signal handler in place.
-            answer: bool | None = self.solver.solve_limited(assumptions, expect_interrupt=True)
-            if answer is not None:
+            if (answer := solve_slice(self.solver, assumptions)) is not None:
                 return answer
-            propagations -= _PROPAGATIONS_PER_SLICE
+            slices -= 1
         return None
 
     def coloring(self) -> list[int]:
@@ -83,3 +86,12 @@ class ColoringFormula:
     def check_time(self) -> None:
         if not self.limits.seconds_left():
             raise GaveUpError("the time limit was reached")
+
+
+def solve_slice(solver: Glucose4, assumptions: Sequence[int]) -> bool | None:
+    """Search for a fraction of a second, measured in steps so that the outcome is reproducible."""
+    solver.prop_budget(_PROPAGATIONS_PER_SLICE)
+    solver.conf_budget(_CONFLICTS_PER_SLICE)
+    # With `expect_interrupt` the library leaves Python's signal handler in place.
+    answer: bool | None = solver.solve_limited(assumptions, expect_interrupt=True)
+    return answer

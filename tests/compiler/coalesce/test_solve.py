@@ -2,7 +2,7 @@ import csv
 import os
 import subprocess
 import sys
-from itertools import combinations, product
+from itertools import combinations, cycle, product
 
 import pytest
 
@@ -10,6 +10,7 @@ from benchmarks.split_graphs import split_graph
 from compiler.coalesce import COALESCERS, CoalescerError, Graph, UncolorableError, coalesce, merges
 from compiler.coalesce.coloring import ignore_copies
 from compiler.coalesce.events import Node
+from compiler.coalesce.sat import ColoringFormula
 from ilocc.graphfiles import read_challenge
 from isa.files import read_source
 from tests.support.graphs import checked_cost, graph_of, optimum, random_cliques, random_graph
@@ -182,3 +183,35 @@ assert not {"pysat", "highspy", "networkx"} & sys.modules.keys()
         for seed in "12"
     )
     assert first == second
+
+
+@pytest.mark.parametrize("k", [8, 32])
+def test_exact_can_count_more_values_across_calls_than_there_are_saved_registers(k):
+    graph = Graph(k)
+    caller_saved = [graph.add_node(color=color) for color in range(k // 2)]
+    between_calls = [graph.add_node() for _ in range(k // 2 + 2)]
+    graph.add_clique(between_calls)
+    for values in (between_calls[::2], between_calls[1::2]):
+        across = [graph.add_node() for _ in values]
+        graph.add_clique(across + caller_saved)
+        for value, copy in zip(values, across, strict=True):
+            graph.add_affinity(value, copy, 3)
+    solution = coalesce(graph, "exact")
+    # Between the calls, two of the values must be in caller-saved registers.
+    assert checked_cost(graph, solution.colors) == solution.lower_bound == 2 * 3
+
+
+def test_exact_is_still_right_when_the_outline_finds_the_cores(solved, monkeypatch):
+    solve, turns = ColoringFormula.solve, cycle([False, True])
+    monkeypatch.setattr(
+        ColoringFormula,
+        "solve",
+        lambda self, assumptions=(), slices=1: (
+            solve(self, assumptions) if slices > 1 or next(turns) else None
+        ),
+    )
+    monkeypatch.setitem(COALESCERS, "exact", COALESCERS["exact"]._replace(color=ignore_copies))
+    for graph, best in solved:
+        if best is not None:
+            solution = coalesce(graph, "exact", unsplit=False)
+            assert checked_cost(graph, solution.colors) == solution.lower_bound == best
