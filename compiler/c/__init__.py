@@ -1,0 +1,64 @@
+"""The C front end: preprocess, parse, check types, link, and lower to ILOC."""
+
+import os
+from collections.abc import Callable, Sequence
+
+from compiler.c import library
+from compiler.c.entry import find_function, kernel_driver, startable
+from compiler.c.limits import room_for_deep_trees
+from compiler.c.link import link
+from compiler.c.preprocess.directives import preprocess
+from compiler.c.preprocess.headers import Headers
+from compiler.c.symbols import Symbols
+from compiler.c.syntax.parser import parse_file
+from compiler.c.tree import Variable
+from compiler.c.typecheck.functions import check_unit
+from compiler.c.typecheck.scope import Unit
+from isa.errors import Source, UsageError
+from isa.ir import Program
+from isa.machine import Machine
+
+__all__ = ["compile_c"]
+
+
+def compile_c(
+    sources: Sequence[Source],
+    machine: Machine,
+    *,
+    include_dirs: Sequence[str | os.PathLike[str]] = (),
+    defines: Sequence[str] = (),
+    entry: str | None = None,
+    arguments: Sequence[str] = (),
+    warn: Callable[[str], None] | None = None,
+) -> Program:
+    """Unallocated ILOC, not in SSA form. Each of `defines` is `NAME` or `NAME=VALUE`.
+
+    With an `entry`, the program calls that function with the `arguments`, and holds only what the
+    function needs.
+    """
+    if not machine.has_frame_pointer or machine.logical_and_or:
+        raise UsageError(f"{machine.name} runs only ILOC: C needs a stack and bitwise operations")
+    if arguments and entry is None:
+        raise UsageError("--args needs --entry, to name the function that takes them")
+    headers = Headers(include_dirs)
+    units = []
+    with room_for_deep_trees():
+        for source in sources:
+            unit = Unit(warn or (lambda _: None), library.prototype)
+            check_unit(unit, parse_file(preprocess(source, headers, defines, unit.report)))
+            units.append(unit)
+        symbols = Symbols(units)
+        if entry is not None:
+            symbols.start_at(driver := kernel_driver(entry, arguments, units))
+            return link([driver], symbols, machine)
+        return link(_roots(units, symbols), symbols, machine)
+
+
+def _roots(units: Sequence[Unit], symbols: Symbols) -> list[Variable]:
+    """What is compiled even if nothing calls it. Without a `main`, static functions are too."""
+    functions = [each for unit in units for each in unit.linked.values() if each.body]
+    main = find_function("main", units)
+    if main is None:
+        return functions
+    symbols.start_at(start := startable(main))
+    return [*(each for each in functions if each.external and not each.inline), start]

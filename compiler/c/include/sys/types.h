@@ -1,0 +1,5 @@
+#pragma once
+#include <stdint.h>
+#include <time.h>
+typedef int ssize_t;
+typedef long off_t;
