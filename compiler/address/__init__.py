@@ -1,6 +1,6 @@
 """Address registers: every load and store of a DSP goes through one, with few updates.
 
-evolution, exits      each address as a polynomial
+evolution             each address as a polynomial
 partition, region     the references and joins that are solved together
 plan                  what a method chooses, and what that costs
 priority, local, tail_head, search (the default), optimal     the methods

@@ -16,8 +16,9 @@ from compiler.address.plan import Plan
 from compiler.address.polynomial import ZERO, Polynomial
 from compiler.address.region import Region
 from compiler.address.rewrite import Rewriter, readdress, stored, update_instr
+from compiler.address.weights import estimate_frequencies
 from compiler.analysis.cfg import remove_unreachable, split_critical_edges
-from compiler.analysis.frequency import Frequencies, estimate
+from compiler.analysis.frequency import Frequencies
 from compiler.trace import Trace
 from isa.errors import IloccError
 from isa.ir import FRAME_POINTER, Function, Instr, Names
@@ -50,7 +51,7 @@ def assign(
         return False
     once_needed, split = needed(function), split_critical_edges(function)
     evolution = Evolution(function, [r for i in accesses for r in i.uses[len(stored(i)) :]])
-    frequencies = measured.with_split_edges(split) if measured else _estimate(evolution)
+    frequencies = measured.with_split_edges(split) if measured else estimate_frequencies(evolution)
     arithmetic = Arithmetic(evolution, frequencies, needed(function, accesses))
     regions = find_regions(arithmetic, machine, _addresses(arithmetic, machine, accesses), split)
     rewriters, proved = [], True
@@ -66,7 +67,7 @@ def assign(
         rewriter.write(emitter)
     emitter.finish()
     remove_unneeded(function, once_needed)
-    settle_edge_blocks(function, split, frequencies.block)
+    settle_edge_blocks(function, split, frequencies)
     return proved
 
 
@@ -78,17 +79,6 @@ def _require_basics(machine: Machine, access: Instr) -> None:
     if missing:
         message = f"{machine.name} needs {' and '.join(missing)} to reach this address"
         raise IloccError(message, access.position)
-
-
-def _estimate(evolution: Evolution) -> Frequencies:
-    exits = evolution.exits
-    trips = {
-        loop.header: last.constant + 1.0
-        for loop, (last, _) in exits.items()
-        if last and not last.terms and last.constant >= 0
-    }
-    guards = {guard for _, guard in exits.values() if guard}
-    return estimate(evolution.cfg, evolution.loops, trips, guards)
 
 
 def _addresses(

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 from compiler.address.rewrite import readdress, stored
-from compiler.analysis.cfg import Edge
+from compiler.analysis.cfg import Cfg, Edge
+from compiler.analysis.frequency import Frequencies
+from compiler.optimize.layout import lay_out
 from compiler.ssa.construct import to_ssa
 from isa.ir import Function, Instr, Names, Origin, Reg, is_variable
-from isa.opcodes import FALL, OPCODES, Mode
+from isa.opcodes import OPCODES, Mode
 
 _IN_DATA_REGISTERS = {
     "aloadI": "loadI",
@@ -88,24 +90,16 @@ def remove_unneeded(function: Function, once_needed: set[Instr]) -> None:
 
 
 def settle_edge_blocks(
-    function: Function, split: Mapping[str, Edge], frequency: Mapping[str, float]
+    function: Function, split: Mapping[str, Edge], frequencies: Frequencies
 ) -> None:
-    """Remove those that stayed empty. Of the others, the busiest falls into its target."""
-    blocks, entering = function.blocks, defaultdict(list)
-    for label, (source, target) in split.items():
-        if len(blocks[label].instrs) > 1:
-            entering[target].append(label)
-            continue
+    """Remove those that stayed empty, and lay out the others so that they need the fewest jumps."""
+    blocks = function.blocks
+    empty = [label for label in split if len(blocks[label].instrs) == 1]
+    for label in empty:
+        source, target = split[label]
         del blocks[label]
         blocks[source].terminator.replace_label(label, target)
         for phi in blocks[target].phis:
             phi.replace_label(label, source)
-    order: list[str] = []
-    for label in [label for label in blocks if label not in split]:
-        rivals = entering[label]
-        if rivals and blocks[order[-1]].terminator.op is FALL:
-            falls_in = blocks[order[-1]].successors == (label,)
-            if not falls_in or frequency[order[-1]] >= max(frequency[each] for each in rivals):
-                rivals = []
-        order += [*sorted(rivals, key=frequency.__getitem__), label]
-    function.blocks = {label: blocks[label] for label in order} | blocks
+    if len(empty) < len(split):
+        lay_out(function, Cfg(function), frequencies)

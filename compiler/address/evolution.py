@@ -7,13 +7,15 @@ counter is replaced by its last value: the end of one row is then seen to be the
 """
 
 from collections.abc import Iterable
+from functools import reduce
 from typing import NamedTuple
 
-from compiler.address.exits import Exit, comparison, find_exit
 from compiler.address.polynomial import ZERO, Atom, Polynomial, number
 from compiler.analysis.cfg import Cfg
-from compiler.analysis.dominators import Dominators
+from compiler.analysis.induction import Induction
 from compiler.analysis.loops import Loop, Loops
+from compiler.analysis.polynomial import GLOBAL, LOCAL, Polynomials
+from compiler.analysis.trips import Count, Trips
 from isa.ir import FRAME_POINTER, INCOMING, Function, Immediate, Instr, Reg, Symbol
 from isa.opcodes import PHI
 
@@ -39,15 +41,20 @@ class Evolution:
         self.function = function
         self.cfg = Cfg(function)
         self.loops = Loops(self.cfg)
-        self.dominators = Dominators(self.cfg)
+        trips = Trips(Polynomials(function, self.cfg, self.loops))
+        self.dominators = trips.dominators
+        self.definitions = trips.values.definition
+        self.counts: dict[Loop, Count] = {
+            loop: count
+            for loop in self.loops
+            if loop.reducible and (count := trips.count(Induction(trips.values, loop)))
+        }
         self.clock: dict[Instr, int] = {}
-        self.definitions: dict[Reg, Instr] = {}
         self.atom_of: dict[Reg | Object | Loop, Atom] = {}
         self.meaning: dict[Atom, Reg | Object | Loop] = {}
         self._number_atoms()
         self.values = {r: Polynomial.of(self.atom_of[r]) for r in (FRAME_POINTER, *function.params)}
         self.steps: dict[Instr, Polynomial] = {}
-        self.exits: dict[Loop, Exit] = {}
         self._last_values: dict[Atom, tuple[Loop, Polynomial]] = {}
         needed = self._slice(wanted)
         for _ in range(_MOST_ROUNDS):
@@ -105,8 +112,6 @@ class Evolution:
             for instr in self.function.blocks[label].instrs:
                 self.clock[instr] = len(defined)
                 defined += instr.defs or [""]
-                for register in instr.defs:
-                    self.definitions[register] = instr
         self.meaning.update(enumerate(defined))
         self.atom_of.update(zip(defined, range(len(defined)), strict=True))
 
@@ -117,11 +122,9 @@ class Evolution:
         return self.atom_of[named]
 
     def _slice(self, wanted: Iterable[Reg]) -> dict[str, list[Instr]]:
-        """By block, the instructions on which these registers and all branches depend."""
+        """By block, the instructions on which these registers and the trip counts depend."""
         pending, needed = list(wanted), set()
-        for block in self.function.blocks.values():
-            if self.loops.by_header and (test := comparison(block.terminator, self.definitions)):
-                pending += test.registers
+        pending += [name for count in self.counts.values() for name in count.distance.atoms()]
         while pending:
             instr = self.definitions.get(pending.pop())
             if instr and instr not in needed:
@@ -142,11 +145,26 @@ class Evolution:
                     value = None
                 for register in instr.defs:
                     self.values[register] = value or Polynomial.of(self.atom_of[register])
-            loop = self.loops.innermost.get(label)
-            if loop and (found := find_exit(self, loop, label)):
-                self.exits[loop] = found
-                if found.last and len(loop.exits) == 1:
-                    self._last_values[self.atom_of[loop]] = loop, found.last
+            if (loop := self.loops.by_header.get(label)) and (last := self._last_value(loop)):
+                self._last_values[self.atom_of[loop]] = loop, last
+
+    def _last_value(self, loop: Loop) -> Polynomial | None:
+        """Its counter when a loop ends, if that is certain."""
+        count = self.counts.get(loop)
+        if not count or not count.is_exact or len(loop.exits) > 1:
+            return None
+        if count.runs:
+            return number(count.runs - 1)
+        total = ZERO
+        for product, coefficient in count.distance.terms.items():
+            factors = [self._named(name, loop.header) for name in product]
+            total = total.plus(reduce(Polynomial.times, factors, number(coefficient)))
+        return total if count.stride == 1 and total.latest < self.atom_of[loop] else None
+
+    def _named(self, name: str, block: str) -> Polynomial:
+        if name[0] in (GLOBAL, LOCAL):
+            return Polynomial.of(self._object(Object(name[1:], name[0] == LOCAL)))
+        return self.value(name, block)
 
     def _result(self, instr: Instr, label: str) -> Polynomial | None:
         if not _is_linear(instr):

@@ -2,7 +2,9 @@
 
 An *atom* is a value that is not looked into, such as a parameter, a loaded word or the iteration
 count of a loop. It is a number: the later in the function that it is defined, the higher. Those
-that are defined before the function starts, the addresses of objects, are negative.
+that are defined before the function starts, the addresses of objects, are negative. That order
+says where a value can be computed. Unlike those of `compiler.analysis.polynomial`, these are keys
+in the inner loops of a search, so they are immutable and cheap to hash and to subtract.
 """
 
 from collections.abc import Iterable, Mapping

@@ -1,0 +1,149 @@
+"""`optimal` and the minimum-cost merge against brute force."""
+
+import random
+from itertools import combinations, product
+
+import pytest
+
+from compiler.address import assign_addresses
+from compiler.address.labelling import Labelling
+from compiler.analysis.cfg import Cfg
+from compiler.analysis.frequency import Frequencies
+from simulator import simulate
+from tests.support.addresses import dsp, in_ssa
+
+TRIPS, THEN = 12, 4  # every third iteration takes the `then` branch
+PARTS = ("head", "then", "otherwise", "tail")
+
+
+def loop_text(references, step):
+    """`for (i = 0; ...; i += step) { head; if (...) then; else otherwise; tail }` over a[i+c]."""
+    code = {part: "nop" for part in PARTS}
+    for part, offset in references:
+        code[part] += f"\nloadAI rat, {4 * offset} => rv"
+    return f"""
+        .data a, 1024
+        .function main()
+              loadI @a+64 => ra
+              loadI 0 => ri
+              loadI 0 => rn
+        head: index ra, ri, 4 => rat
+              {code["head"]}
+              remI rn, 3 => rc
+              cbr rc -> otherwise, then
+        then: {code["then"]}
+              br -> tail
+        otherwise: {code["otherwise"]}
+        tail: {code["tail"]}
+              addI ri, {step} => ri
+              addI rn, 1 => rn
+              cmp_LTI rn, {TRIPS} => rc
+              cbr rc -> head, done
+        done: ret
+    """
+
+
+def fewest_for_one_register(references, step, free):
+    """Try every offset at the two joins and every post-modification. None is "not known"."""
+    if not references:
+        return 0
+    head, then, otherwise, tail = ([c for p, c in references if p == part] for part in PARTS)
+
+    def through(held, offsets):
+        """The updates within a block, and what the register may hold after it."""
+        updates = 0
+        for offset in offsets:
+            updates += offset not in held
+            held = {offset + amount for amount in free}
+        return updates, held
+
+    def branch(held, offsets, w):
+        updates, after = through({held}, offsets)
+        return updates + (w is not None and w not in after)
+
+    totals, window = [], [None, *range(-1, 3 + step + 1)]
+    for w1, w2 in product(window, repeat=2):
+        in_head, at_fork = through({w1}, head)
+        in_branches = min(
+            THEN * branch(held, then, w2) + (TRIPS - THEN) * branch(held, otherwise, w2)
+            for held in at_fork
+        )
+        in_tail, at_end = through({w2}, tail)
+        around = 0 if w1 is None else 1 + (TRIPS - 1) * (w1 + step not in at_end)
+        totals.append(TRIPS * (in_head + in_tail) + in_branches + around)
+    return min(totals)
+
+
+def brute_force(references, step, registers, modify):
+    totals = []
+    for count in range(modify + 1):
+        for strides in combinations([s for s in range(-4, 5 + step) if abs(s) > 1], count):
+            free = {-1, 0, 1, *strides}
+            cost = {}
+            for choice in product(range(registers), repeat=len(references)):
+                groups = [
+                    tuple(r for r, c in zip(references, choice, strict=True) if c == register)
+                    for register in range(registers)
+                ]
+                for group in set(groups) - set(cost):
+                    cost[group] = fewest_for_one_register(group, step, free)
+                totals.append(count + sum(cost[group] for group in groups))
+    return min(totals)
+
+
+def updates(text, machine, method):
+    program = in_ssa(text, machine)
+    edges = simulate(program, engine="interpreter").edges["main"]
+    measured = {"main": Frequencies.of_edges(Cfg(program.functions["main"]), edges)}
+    proved = assign_addresses(program, method, frequencies=measured)
+    return simulate(program, engine="interpreter").counts.updates, proved
+
+
+def small_loop(rng):
+    references = [(rng.choice(PARTS), rng.randint(-1, 3)) for _ in range(rng.randint(2, 5))]
+    return sorted(references, key=lambda r: PARTS.index(r[0])), rng.choice([1, 1, 2, 3])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_optimal_equals_brute_force(seed):
+    rng = random.Random(seed)
+    references, step = small_loop(rng)
+    registers, modify = rng.choice([(1, 0), (1, 1), (1, 2), (2, 0), (2, 1), (3, 0)])
+    found = updates(loop_text(references, step), dsp(registers, modify), "optimal")
+    assert found == (brute_force(references, step, registers, modify), True)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_merge_of_growth_is_exact(seed):
+    references, step = small_loop(random.Random(seed))
+    found, _ = updates(loop_text(references, step), dsp(1, 0), "growth")
+    assert found == brute_force(references, step, 1, 0)
+
+
+def test_without_time_nothing_is_proved_and_the_code_still_runs():
+    program = in_ssa(loop_text([("head", 0), ("then", 3), ("tail", 1)], 2), dsp(2, 1))
+    assert not assign_addresses(program, "optimal", time_limit=0)
+    assert simulate(program).counts.updates > 0
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_labelling_equals_brute_force_on_dense_problems(seed):
+    rng, count = random.Random(seed), 5
+    own = [[rng.randint(0, 9) for _ in range(3)] for _ in range(count)]
+    pairs = {
+        pair: [[rng.randint(0, 9) for _ in range(3)] for _ in range(3)]
+        for pair in product(range(count), repeat=2)
+        if rng.random() < 0.6
+    }
+
+    def cost(labels):
+        between = sum(costs[labels[a]][labels[b]] for (a, b), costs in pairs.items())
+        return between + sum(own[variable][labels[variable]] for variable in range(count))
+
+    problem = Labelling()
+    for costs in own:
+        problem.add_variable(costs)
+    for (a, b), costs in pairs.items():
+        problem.add_pair(a, b, costs)
+    total, labels = problem.solve()
+    assert total == cost(labels) == min(map(cost, product(range(3), repeat=count)))
