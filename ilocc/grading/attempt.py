@@ -1,0 +1,107 @@
+"""Runs one submission on one case, and judges what it prints."""
+
+import os
+import signal
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import isa
+from ilocc.grading.outcome import Outcome, Status
+from ilocc.grading.process import Finished, run_limited
+from ilocc.grading.submissions import OWN_PYTHON, Submission
+from ilocc.grading.suite import Case, Limits
+from ilocc.judging import judge
+from isa.errors import IloccError
+from isa.files import read_source
+from isa.parser import parse_iloc
+from simulator import Counts
+
+_JUDGING_SECONDS = 600
+_LONGEST_MESSAGE = 5000
+
+
+class Attempt(NamedTuple):
+    """`max_steps` bounds the simulation of its output."""
+
+    submission: Submission
+    case: Case
+    limits: Limits
+    max_steps: int
+
+
+def run_attempt(attempt: Attempt) -> Outcome:
+    """For a worker's process. The submission gets fresh copies of its files and of the program."""
+    with tempfile.TemporaryDirectory(prefix="ilocc-", ignore_cleanup_errors=True) as name:
+        scratch = Path(name).resolve()
+        outcome = _run(attempt, scratch)
+    message = outcome.message.replace(f"{scratch}/submission/", "").replace(f"{scratch}/", "")
+    return outcome._replace(message=message[:_LONGEST_MESSAGE])
+
+
+def _run(attempt: Attempt, scratch: Path) -> Outcome:
+    submission, case = attempt.submission, attempt.case
+    folder, program = scratch / "submission", scratch / "programs" / Path(case.source.name).name
+    command = [
+        word.replace("{k}", str(case.k)).replace("{file}", str(program))
+        for word in submission.command
+    ]
+    environment = os.environ | {"PYTHONHASHSEED": "0"}
+    if submission.command[: len(OWN_PYTHON)] == OWN_PYTHON:
+        environment["PYTHONPATH"] = str(Path(isa.__file__).parent.parent)  # this very ilocc
+    folder.mkdir()
+    program.parent.mkdir()
+    program.write_text(case.source.text, encoding="utf-8")
+    submission.copy_to(folder)
+    try:
+        finished = run_limited(command, folder, environment, attempt.limits)
+    except OSError as error:
+        return Outcome(Status.FAILED, f"cannot start {command[0]}: {error.strerror}")
+    if finished.exceeded or finished.exit:
+        return _failure(finished, attempt.limits)
+    (output := scratch / "output").write_bytes(finished.output)
+    signal.alarm(_JUDGING_SECONDS)
+    return _judge(attempt, output)
+
+
+def _failure(finished: Finished, limits: Limits) -> Outcome:
+    if finished.exceeded is Status.OUTPUT_LIMIT:
+        return Outcome(finished.exceeded, f"it printed more than {limits.output / 2**20:g} MB")
+    if finished.exceeded is Status.MEMORY_LIMIT:
+        reason = f"it was stopped for using more than {limits.memory / 2**20:g} MB of memory"
+    elif finished.exceeded:
+        reason = f"it was stopped after {limits.seconds:g} s"
+    elif finished.exit < 0:
+        reason = f"it was killed by signal {-finished.exit}, {signal.strsignal(-finished.exit)}"
+    else:
+        reason = f"it ended with status {finished.exit}"
+    return Outcome(finished.exceeded or Status.FAILED, f"{reason}\n{finished.errors}".rstrip())
+
+
+def _judge(attempt: Attempt, output: Path) -> Outcome:
+    case = attempt.case
+    machine = case.program.machine.with_registers(case.k)
+    try:
+        source = read_source(output)
+        if not source.text.strip():
+            return Outcome(
+                Status.UNREADABLE, "it printed nothing; the code goes to standard output"
+            )
+        allocated = parse_iloc(source, machine)
+    except IloccError as error:
+        return Outcome(Status.UNREADABLE, f"what it printed is not ILOC:\n{error}")
+    allocated.machine = machine  # whatever register count the output's header claims
+    verdict = judge(
+        case.program,
+        allocated,
+        inputs=case.program.inputs,
+        stdin=case.stdin,
+        max_steps=attempt.max_steps,
+    )
+    status = Status(verdict.verdict)
+    if status is Status.REFUTED:
+        return Outcome(status, str(verdict))
+    if verdict.counts is None:
+        return Outcome(Status.FAILED, f"its code does not end within {attempt.max_steps} steps")
+    counts = {name: verdict.counts[name] for name in Counts._fields}
+    return Outcome(status, "" if verdict.proved else str(verdict), counts)

@@ -1,0 +1,23 @@
+"""What came of one submission on one case."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Status(StrEnum):
+    PROVED = "proved"
+    UNPROVED = "unproved"
+    REFUTED = "refuted"
+    UNREADABLE = "unreadable"
+    FAILED = "failed"
+    TIME_LIMIT = "time-limit"
+    MEMORY_LIMIT = "memory-limit"
+    OUTPUT_LIMIT = "output-limit"
+
+
+class Outcome(NamedTuple):
+    """Only an allocation that gave the right output has `counts`."""
+
+    status: Status
+    message: str = ""
+    counts: dict[str, int] | None = None

@@ -1,0 +1,114 @@
+"""A student's file or folder, and the command that runs it."""
+
+import hashlib
+import os
+import shutil
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from ilocc.grading.suite import Suite
+from isa.errors import IloccError, UsageError
+
+MOST_BYTES = 256 << 20
+_NOT_WORK = (".git", "__pycache__", ".venv")
+# Without -P, a student's file could stand in for one of our modules.
+OWN_PYTHON = (sys.executable, "-P", "-m", "ilocc")
+_COMPILE = (*OWN_PYTHON, "compile", "{file}", "-k", "{k}")
+
+
+class Submission(NamedTuple):
+    """`files` maps each name in the folder where it runs to the file that is copied there.
+
+    `digest` changes with any of them. `problem` says why it cannot be run at all.
+    """
+
+    name: str
+    command: tuple[str, ...]
+    files: dict[str, Path]
+    digest: str = ""
+    problem: str = ""
+
+    def copy_to(self, folder: Path) -> None:
+        for name, path in self.files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(path, folder / name, follow_symlinks=False)
+
+
+def find_submissions(paths: Iterable[str], suite: Suite, results: Path) -> list[Submission]:
+    """In order of name. A file is named without its extension."""
+    found: dict[str, tuple[str, Path]] = {}
+    for path in map(Path, map(os.path.abspath, paths)):
+        if not os.path.lexists(path):
+            raise IloccError(f"{path}: there is no such file or folder")
+        if path.resolve() == results:
+            continue
+        name = path.name if path.is_dir() else path.stem
+        if not name.strip("."):
+            raise UsageError(f"{path}: a submission needs a name")
+        # Each gets a folder of results, and some file systems ignore letter case.
+        _, known = found.setdefault(name.casefold(), (name, path))
+        if known != path:
+            raise UsageError(f"{known} and {path} have the same name; rename one")
+    return [_submission(name, path, suite, results) for _, (name, path) in sorted(found.items())]
+
+
+def baseline_submission(suite: Suite, results: Path) -> Submission | None:
+    """Its name is empty, as no student's is."""
+    if isinstance(suite.baseline, Path):
+        return _submission("", suite.baseline, suite, results)
+    if suite.baseline is None:
+        return None
+    return Submission("", (*_COMPILE, "--target", suite.target, "--allocator", suite.baseline), {})
+
+
+def _submission(name: str, path: Path, suite: Suite, results: Path) -> Submission:
+    try:
+        files = dict(_files(path, results)) if path.is_dir() else _single_file(path, suite)
+        if sum(file.lstat().st_size for file in files.values()) > MOST_BYTES:
+            return Submission(name, (), {}, problem=f"it is larger than {MOST_BYTES >> 20} MB")
+        digest = _digest(files)
+    except OSError as error:
+        return Submission(name, (), {}, problem=f"a file cannot be read: {error.strerror}")
+    plugin = suite.plugin
+    if plugin and os.path.normpath(plugin.file) in files:
+        choice = f"--{plugin.slot}", f"{plugin.file}:{plugin.function}"
+        command = (*_COMPILE, "--target", suite.target, *plugin.options, *choice)
+        return Submission(name, command, files, digest)
+    if suite.command:
+        return Submission(name, suite.command, files, digest)
+    assert plugin
+    return Submission(name, (), {}, digest, problem=f"it has no file {plugin.file}")
+
+
+def _single_file(path: Path, suite: Suite) -> dict[str, Path]:
+    """It stands for the file that the suite asks for, whatever its own name."""
+    if not path.is_file():
+        return {}
+    if suite.plugin and (path.suffix.lower() == ".py" or not suite.command):
+        name = suite.plugin.file
+    else:
+        name = next((word for word in suite.command or () if word.startswith("./")), path.name)
+    return {os.path.normpath(name): path.resolve()}
+
+
+def _files(root: Path, results: Path) -> Iterator[tuple[str, Path]]:
+    """Links are kept as links. Pipes and devices are left out."""
+    root = root.resolve()
+    for folder, subfolders, names in os.walk(root):
+        subfolders[:] = sorted(
+            name for name in subfolders if name not in _NOT_WORK and Path(folder, name) != results
+        )
+        for path in (Path(folder, name) for name in sorted(names + subfolders)):
+            if path.is_symlink() or path.is_file():
+                yield str(path.relative_to(root)), path
+
+
+def _digest(files: dict[str, Path]) -> str:
+    digest = hashlib.sha256()
+    for name, path in files.items():
+        content = os.fsencode(os.readlink(path)) if path.is_symlink() else path.read_bytes()
+        digest.update(f"{name!a} {os.access(path, os.X_OK)} {len(content)}\n".encode())
+        digest.update(content)
+    return digest.hexdigest()
