@@ -10,9 +10,18 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from time import perf_counter
 
-from compiler.coalesce import COALESCERS, DEFAULT, Graph, Solution, UncolorableError, coalesce
+from compiler.coalesce import (
+    COALESCERS,
+    DEFAULT,
+    CoalescerError,
+    Graph,
+    Solution,
+    UncolorableError,
+    coalesce,
+)
 from ilocc.graphfiles import read_challenge, solution_text
-from isa.errors import IloccError, UsageError, suggestion
+from ilocc.plugins import resolve
+from isa.errors import IloccError, UsageError
 from isa.files import read_source, write_text
 
 EXAMPLE = "ilocc coalesce graph.occ --coalescer exact --time-limit 10 -o solution.txt"
@@ -25,7 +34,7 @@ def configure(parser: ArgumentParser) -> None:
         "--coalescer",
         default=DEFAULT,
         metavar="NAME",
-        help=f"{', '.join(COALESCERS)} (default: {DEFAULT})",
+        help=f"{', '.join(COALESCERS)}, or FILE.py:FUNCTION (default: {DEFAULT})",
     )
     add("--no-unsplit", action="store_true", help="do not reduce and decompose the graph first")
     add("--time-limit", type=_amount, metavar="S", help="stop `ilp` or `exact` after S seconds")
@@ -42,9 +51,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    method = arguments.coalescer
-    if method not in COALESCERS:
-        raise UsageError(f"there is no coalescer '{method}'{suggestion(method, COALESCERS)}")
+    method = resolve(arguments.coalescer, "coalescer", COALESCERS)
     if arguments.json and arguments.output == "-":
         raise UsageError("--json and `-o -` both need standard output; give -o a file")
     source = read_source(arguments.graph)
@@ -63,6 +70,8 @@ def execute(arguments: Namespace) -> int:
         )
     except UncolorableError as error:
         raise IloccError(f"{source.name}: cannot colour the graph: {error}") from None
+    except CoalescerError as error:
+        raise IloccError(f"the coalescer's answer is wrong: {error}") from None
     seconds = perf_counter() - start
     if arguments.output:
         write_text(arguments.output, solution_text(graph, solution.colors))
