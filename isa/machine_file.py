@@ -54,7 +54,7 @@ def parse_machine(source: Source, name: str) -> Machine:
         keys["branch_syntax"].choice(("rice", "rutgers")) if "branch_syntax" in keys else "rice"
     )
     modes = [mode.value for mode in Mode]
-    return Machine(
+    machine = Machine(
         name=name,
         description=keys["description"].text() if "description" in keys else "",
         registers=_registers(keys["registers"]),
@@ -66,6 +66,11 @@ def parse_machine(source: Source, name: str) -> Machine:
         logical_and_or=logical,
         branch_syntax=syntax,
     )
+    if "spill_area" in keys and (
+        machine.registers["f"] or any(op.is_call for op in machine.latencies)
+    ):
+        raise keys["spill_area"].error("is for machines without calls and float registers")
+    return machine
 
 
 def _registers(node: Node) -> dict[str, int]:

@@ -1,6 +1,8 @@
 """The control-flow graph, and the edits to it that many passes need."""
 
-from isa.ir import Block, Function, Names, fall_to
+from collections.abc import Mapping
+
+from isa.ir import Block, Function, Instr, Names, fall_to
 from isa.opcodes import Kind
 
 Edge = tuple[str, str]
@@ -78,3 +80,21 @@ def split_critical_edges(function: Function) -> dict[str, Edge]:
         if function.blocks[source].terminator.op.kind is Kind.BRANCH
         and (len(cfg.predecessors[target]) > 1 or function.blocks[target].phis)
     }
+
+
+def insert_on_edges(function: Function, code: Mapping[Edge, list[Instr]]) -> dict[str, Edge]:
+    """Put code where it runs on its edge alone. Return the edge that each new block stands on."""
+    if not code:
+        return {}
+    cfg, names = Cfg(function), Names(function)
+    split = {}
+    for (source, target), instrs in code.items():
+        if function.blocks[source].terminator.op.kind is Kind.JUMP:
+            function.blocks[source].append(instrs)
+        elif len(cfg.predecessors[target]) == 1 and not function.blocks[target].phis:
+            function.blocks[target].prepend(instrs)
+        else:
+            middle = split_edge(function, source, target, names)
+            middle.append(instrs)
+            split[middle.label] = source, target
+    return split

@@ -52,3 +52,11 @@ class Liveness:
             yield instr, live
             live.difference_update(instr.defs)
             live.update(filter(is_variable, instr.uses))
+
+    def deaths(self, block: Block) -> list[list[Reg]]:
+        """For each instruction but the phis, those of its registers that are dead after it."""
+        deaths = [
+            [register for register in instr.uses + instr.defs if register not in live]
+            for instr, live in self.backwards(block)
+        ]
+        return deaths[::-1]

@@ -1,0 +1,1 @@
+"""The engine that colours, spills and tries again, and the methods that plug into it."""

@@ -1,0 +1,132 @@
+"""One round of the engine: the code with the spills so far, and its live ranges."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+from compiler.regalloc.coloring.pieces import Piece, cut
+from compiler.regalloc.coloring.ranges import InterferenceGraph, LiveRange
+from compiler.regalloc.interference import build
+from compiler.regalloc.lives import MEMORY_COST, Life, Segment, Stretch
+from compiler.regalloc.spill_code import insert_spill_code
+from compiler.regalloc.task import WEIGHT_OF_ONE_RUN, Task
+from isa.ir import Names, Reg
+
+COST_UNIT = WEIGHT_OF_ONE_RUN * MEMORY_COST  # one load or store in each call of the function
+_LAST_RESORT = 1e12
+
+
+class Round:
+    """`base` has no spill code, and `task` is a copy of it with what `lives` call for."""
+
+    def __init__(self, base: Task, lives: Mapping[Reg, Life]) -> None:
+        self.base = base
+        self.lives = lives
+        self.task = base.fork()
+        self.pieces, renaming = cut(lives.values(), Names(base.function))
+        insert_spill_code(self.task, [life for life in lives.values() if life.is_spilled], renaming)
+        self.interference = build(self.task, dict(base.machine.registers), share_copies=True)
+
+    def graph(self, register_class: str) -> InterferenceGraph:
+        return _live_ranges(self, register_class)
+
+    def spill_cost(self, name: Reg) -> float:
+        """A store after each definition and a reload before each use, in runs of a load."""
+        piece = self.pieces.get(name)
+        if piece is None or not (given_up := self.to_give_up(piece)):
+            return math.inf
+        life, stretches = piece.life, {stretch for stretch, _ in given_up}
+        stores = sum(s.weight for s in stretches if s.is_written and s.dirty)
+        reloads = sum(stretch.weight for stretch, segment in given_up if segment.is_read)
+        cost = (stores * life.store_cost + reloads * life.reload_cost) / COST_UNIT
+        return cost + _LAST_RESORT * self._is_close(life, given_up[0][1])
+
+    def to_give_up(self, piece: Piece) -> list[tuple[Stretch, Segment]]:
+        """What spilling the piece frees.
+
+        Between two references with no death in between, its register would be of use to nobody, so
+        it stays there (Chaitin, 1982). Those segments go only when no other is left.
+        """
+        far = [held for held in piece.held if not self._is_close(piece.life, held[1])]
+        return far or [held for held in piece.held if held[1].start < held[1].stop]
+
+    def _is_close(self, life: Life, segment: Segment) -> bool:
+        ends = self._ends[life.variable[0]]
+        # The instruction at the start counts only if the segment passes its result.
+        first = bisect_left(ends, segment.start)
+        return first == len(ends) or ends[first] >= segment.stop + (not segment.is_read)
+
+    @cached_property
+    def _ends(self) -> dict[str, list[int]]:
+        """By class, the points at which a value dies, a block starts or ends, or a call is made."""
+        borders = [*self.calls, *[points.start for points in self.block_points.values()]]
+        borders += [points.stop - 1 for points in self.block_points.values()]
+        ends = {letter: list(borders) for letter in self.base.classes}
+        for variable, life in self.lives.items():
+            ends[variable[0]] += [stretch.segments[-1].stop for stretch in life.stretches]
+        return {letter: sorted(points) for letter, points in ends.items()}
+
+    @cached_property
+    def calls(self) -> list[int]:
+        """The points at which calls overwrite the caller-saved registers."""
+        instrs = enumerate(self.base.function.instructions(), 1)
+        return [2 * number + 1 for number, instr in instrs if instr.op.is_call]
+
+    @cached_property
+    def block_points(self) -> dict[str, range]:
+        points, start = {}, 2
+        for label, block in self.base.function.blocks.items():
+            points[label] = range(start, start := start + 2 * len(block.instrs))
+        return points
+
+    @cached_property
+    def live_at(self) -> dict[Reg, list[range]]:
+        """The instructions of `task` that write each variable, or after which it is live."""
+        liveness, found = self.task.liveness(), dict[Reg, list[range]]()
+        number = 0
+        for label, block in self.task.function.blocks.items():
+            since = dict.fromkeys(liveness.live_in[label], number)
+            for instr, dead in zip(block.instrs, liveness.deaths(block), strict=True):
+                for variable in instr.defs:
+                    since.setdefault(variable, number)
+                for variable in dead:
+                    if (start := since.pop(variable, None)) is not None:
+                        stop = number + (variable in instr.defs)
+                        found.setdefault(variable, []).append(range(start, max(stop, start + 1)))
+                number += 1
+            for variable, start in since.items():
+                found.setdefault(variable, []).append(range(start, number))
+        return found
+
+    def points_of(self, ranges: Iterable[LiveRange]) -> list[range]:
+        return [p for r in ranges if r.name in self.pieces for p in self.pieces[r.name].points]
+
+    def points_of_register(self, register_class: str, number: int) -> list[range]:
+        """Where the calling convention has a use for the register."""
+        node = self.interference[register_class].node
+        pinned = [name for name, each in node.items() if each == number and name in self.pieces]
+        points = [each for name in pinned for each in self.pieces[name].points]
+        if number < self.base.machine.caller_saved(register_class):
+            points += [range(point, point + 1) for point in self.calls]
+        return points
+
+
+def _live_ranges(round_: Round, register_class: str) -> InterferenceGraph:
+    graph = round_.interference[register_class].graph
+    k = graph.k
+    ranges = {
+        node: LiveRange(name, round_.spill_cost(name), live_at=round_.live_at[name])
+        for node, name in enumerate(graph.names)
+        if node >= k
+    }
+    for node, live_range in ranges.items():
+        adjacent = sorted(graph.neighbors[node])
+        live_range.neighbors = [ranges[other] for other in adjacent if other >= k]
+        live_range.forbidden = frozenset(adjacent[: bisect_left(adjacent, k)])
+        for other, runs in graph.affinities[node].items():
+            if other >= k:
+                live_range.copies[ranges[other]] = runs / WEIGHT_OF_ONE_RUN
+            else:
+                live_range.preferred[other] = runs / WEIGHT_OF_ONE_RUN
+    return InterferenceGraph(round_.task.function.name, register_class, k, list(ranges.values()))

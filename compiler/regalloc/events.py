@@ -1,0 +1,143 @@
+"""The decisions that allocators report to a trace. Coalescers have their own."""
+
+from typing import NamedTuple
+
+from compiler.coalesce import Graph
+from compiler.regalloc.lives import MEMORY_COST, Life
+from compiler.regalloc.task import WEIGHT_OF_ONE_RUN
+from isa.ir import Function, Reg
+from isa.machine import CLASS_NAMES
+
+
+def _listed(names: tuple[str, ...]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+class FunctionStarted(NamedTuple):
+    name: str
+
+    def sentence(self) -> str:
+        return f"allocate registers in `{self.name}`"
+
+
+class GraphBuilt(NamedTuple):
+    """Nodes 0 to K-1 are the registers. The events up to the next of these concern these graphs."""
+
+    function: Function
+    register_class: str
+    graph: Graph
+
+    @staticmethod
+    def of(function: Function, register_class: str, graph: Graph) -> "GraphBuilt":
+        return GraphBuilt(function.copy(), register_class, graph)
+
+    def sentence(self) -> str:
+        graph = self.graph
+        return (
+            f"build: {len(graph) - graph.k} {CLASS_NAMES[self.register_class]} live ranges, "
+            f"{sum(map(len, graph.neighbors)) // 2} interferences and "
+            f"{len(graph.affinity_edges())} copies, for {graph.k} registers"
+        )
+
+
+class Pushed(NamedTuple):
+    name: Reg
+    degree: int
+    k: int
+
+    def sentence(self) -> str:
+        return f"simplify `{self.name}`: degree {self.degree} is below K = {self.k}"
+
+
+class Candidate(NamedTuple):
+    name: Reg
+    cost: float
+    degree: int
+    score: float
+    is_cost_over_degree: bool
+
+    def sentence(self) -> str:
+        ratio = f"cost {self.cost:g} / degree {self.degree}"
+        reason = ratio if self.is_cost_over_degree else f"its metric, {self.score:g},"
+        return f"`{self.name}` is the spill candidate: {reason} is the lowest"
+
+
+class Assigned(NamedTuple):
+    name: Reg
+    register: int
+    is_biased: bool
+
+    def sentence(self) -> str:
+        reason = "that saves a copy" if self.is_biased else "no neighbour has it"
+        return f"select {self.name[0]}{self.register} for `{self.name}`: {reason}"
+
+
+class Spilled(NamedTuple):
+    """`name` found no colour. With a `register`, `movers` leave it where `around` are live."""
+
+    name: Reg
+    method: str
+    cost: float
+    register: int | None
+    movers: tuple[Reg, ...]
+    around: tuple[Reg, ...]
+
+    def sentence(self) -> str:
+        if self.register is None:
+            return f"spill `{self.name}` everywhere, at cost {self.cost:g}: it has no register"
+        others = _listed(self.around) or "the calls"
+        action = (
+            "split {} around {}" if self.method == "containment" else "spill {} where it meets {}"
+        )
+        return (
+            f"{action.format(_listed(self.movers), others)}, at cost {self.cost:g}, "
+            f"so that `{self.name}` can have {self.name[0]}{self.register}"
+        )
+
+
+class SplitOff(NamedTuple):
+    name: Reg
+    blocks: tuple[str, ...]
+
+    def sentence(self) -> str:
+        return f"split `{self.name}`: a register is free for its part in {', '.join(self.blocks)}"
+
+
+class Evicted(NamedTuple):
+    name: Reg
+    block: str
+    distance: int
+    is_after_loop: bool
+
+    def sentence(self) -> str:
+        when = "after the loop" if self.is_after_loop else f"{self.distance} instructions away"
+        return (
+            f"evict `{self.name}` in {self.block}: its next use, {when}, is furthest for its cost"
+        )
+
+
+class Exchanged(NamedTuple):
+    name: Reg
+    losers: tuple[Reg, ...]
+
+    def sentence(self) -> str:
+        price = f"in place of {_listed(self.losers)}" if self.losers else "at no loss to others"
+        return f"keep `{self.name}` in a register for longer, {price}: that costs less"
+
+
+class Placed(NamedTuple):
+    """What a spiller decided in the end. `runs` estimates the instructions that it adds."""
+
+    name: Reg
+    runs: float
+    is_remade: bool
+
+    @staticmethod
+    def of(life: Life) -> "Placed":
+        is_remade = life.reload_cost != MEMORY_COST
+        return Placed(life.variable, life.cost() / life.reload_cost / WEIGHT_OF_ONE_RUN, is_remade)
+
+    def sentence(self) -> str:
+        if self.is_remade:
+            return f"rematerialise `{self.name}`, about {self.runs:.3g} times"
+        return f"spill `{self.name}`, with about {self.runs:.3g} loads and stores"

@@ -1,0 +1,92 @@
+"""Who interferes with whom, and which copies there are: the *build* phase.
+
+A value interferes with all that is live where it is written (Chaitin, 1982). A call writes every
+caller-saved register. Nodes 0 to K-1 are the registers themselves, and a pinned variable is the
+node of its register.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from compiler.analysis.liveness import Liveness
+from compiler.coalesce import Graph
+from compiler.regalloc.constraints import pins
+from compiler.regalloc.task import Task, weight
+from isa.ir import Block, Reg, is_variable
+from isa.opcodes import PARALLEL_COPY
+
+
+class Interference(NamedTuple):
+    graph: Graph
+    node: dict[Reg, int]
+
+    def assignment(self, colors: list[int]) -> dict[Reg, Reg]:
+        return {variable: f"{variable[0]}{colors[node]}" for variable, node in self.node.items()}
+
+
+def build(task: Task, sizes: dict[str, int], *, share_copies: bool) -> dict[str, Interference]:
+    """A graph for each class that is in use, with `sizes` colours.
+
+    With `share_copies`, the ends of a copy do not interfere just because both live on. That is
+    sound, but a graph of SSA form is chordal only without it.
+    """
+    function, pinned = task.function, pins(task)
+    graphs: dict[str, Interference] = {}
+    for variable in filter(is_variable, function.registers()):
+        if (letter := variable[0]) not in graphs:
+            graphs[letter] = Interference(Graph(sizes[letter]), {})
+            for number in range(sizes[letter]):
+                graphs[letter].graph.add_node(f"{letter.upper()}{number}", number)
+        graph, node = graphs[letter]
+        node[variable] = pinned[variable] if variable in pinned else graph.add_node(variable)
+    liveness = task.liveness()
+    for letter, interference in graphs.items():
+        for block in function.blocks.values():
+            _add_block(task, block, liveness, letter, interference, share_copies)
+    return graphs
+
+
+def _add_block(
+    task: Task,
+    block: Block,
+    liveness: Liveness,
+    letter: str,
+    interference: Interference,
+    share_copies: bool,
+) -> None:
+    graph, node = interference
+    neighbors, runs = graph.neighbors, weight(task.frequencies.block[block.label])
+
+    def nodes(registers: Iterable[Reg]) -> list[int]:
+        return [node[register] for register in registers if register in node]
+
+    def write(written: Iterable[int], live: set[int]) -> None:
+        for a in written:
+            neighbors[a] |= live
+            for b in live:
+                neighbors[b].add(a)
+            neighbors[a].discard(a)
+
+    live = set(nodes(liveness.live_out[block.label]))
+    phis = block.phis
+    for instr in reversed(block.instrs[len(phis) :]):
+        written, read = nodes(instr.defs), nodes(instr.uses)
+        if instr.op.is_copy or instr.op is PARALLEL_COPY:
+            for source, target in zip(instr.uses, instr.defs, strict=True):
+                if source in node and target in node:
+                    graph.add_affinity(node[source], node[target], runs)
+        if share_copies and instr.op.is_copy:
+            live.difference_update(read)
+        live.update(written)
+        write(written, live)
+        live.difference_update(written)
+        if instr.op.is_call:
+            write(range(task.machine.caller_saved(letter)), live)
+        live.update(read)
+    for phi in phis:
+        for source, label in zip(phi.uses, phi.labels, strict=True):
+            if source in node:
+                runs = weight(task.frequencies.edge[label, block.label])
+                graph.add_affinity(node[source], node[phi.defs[0]], runs)
+    written = nodes(phi.defs[0] for phi in phis)
+    write(written, live.union(written))

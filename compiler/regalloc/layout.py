@@ -1,0 +1,84 @@
+"""Tidies allocated code: the order of blocks, and reloads early enough to hide their latency."""
+
+from collections.abc import Collection
+from itertools import pairwise
+
+from compiler.analysis.frequency import Frequencies
+from isa.ir import Function, Instr, Origin
+from isa.machine import Machine
+from isa.opcodes import FALL, OPCODES, Kind
+
+
+def place_edge_blocks(function: Function, added: Collection[str], frequencies: Frequencies) -> None:
+    """A block on an edge costs no jump if it stands just before its target. It gets that place
+    unless a more frequent block falls into the target, and else follows the branch to it."""
+    old = [block for label, block in function.blocks.items() if label not in added]
+    falling = {
+        following.label: block.label
+        for block, following in pairwise(old)
+        if block.terminator.op is FALL and block.successors == (following.label,)
+    }
+    before: dict[str, str] = {}
+    for label in sorted(added, key=lambda label: -frequencies.block[label]):
+        (target,) = function.blocks[label].successors
+        rival = frequencies.block[falling[target]] if target in falling else -1
+        if target not in before and frequencies.block[label] > rival:
+            before[target] = label
+    order: dict[str, None] = {}
+    placed = set(before.values())
+    for block in old:
+        order |= dict.fromkeys(filter(None, [before.get(block.label), block.label]))
+        order |= {s: None for s in block.successors if s in added and s not in placed}
+    function.blocks = {label: function.blocks[label] for label in order}
+
+
+def remove_empty_blocks(function: Function) -> None:
+    """Those whose copies were all coalesced away would cost a jump for nothing."""
+    blocks = function.blocks
+    onward: dict[str, str] = {}
+
+    def destination(label: str) -> str:
+        while label in onward:
+            label = onward[label]
+        return label
+
+    for label, block in reversed(list(blocks.items())[1:]):
+        if block.instrs[0].op is FALL and destination(block.successors[0]) != label:
+            onward[label] = destination(block.successors[0])
+    function.blocks = {label: block for label, block in blocks.items() if label not in onward}
+    for block in function.blocks.values():
+        block.terminator.labels = tuple(map(destination, block.terminator.labels))
+
+
+def end_with_instruction(function: Function) -> None:
+    """The courses' simulators refuse a label at the very end of a file."""
+    block, instrs = function.listing()[-1]
+    if not instrs and block is not function.entry:
+        block.append([Instr(OPCODES["nop"], position=block.terminator.position)])
+
+
+def hoist_reloads(function: Function, machine: Machine) -> None:
+    """Move each reload up by its latency, as far as its register is idle."""
+    for block in function.blocks.values():
+        code = block.instrs
+        for at, reload in enumerate(code):
+            if reload.origin is not Origin.RELOAD or reload.op.kind is not Kind.LOAD:
+                continue
+            first = to = at - (not machine.has_frame_pointer)  # with the making of its address
+            if first < 0 or code[first].defs != reload.defs:
+                continue
+            while to > max(first - machine.latency(reload.op) + 1, 0) and _may_pass(
+                reload, code[to - 1]
+            ):
+                to -= 1
+            code[to : at + 1] = code[first : at + 1] + code[to:first]
+
+
+def _may_pass(reload: Instr, other: Instr) -> bool:
+    register = reload.defs[0]
+    return not (
+        register in other.uses
+        or register in other.defs
+        or other.op.is_call
+        or other.origin in (Origin.SPILL, Origin.RELOAD)
+    )

@@ -1,0 +1,164 @@
+"""Where each variable is while it lives. Every spiller decides this, and nothing else.
+
+The n-th instruction of a function, counting from 1, reads at *point* 2n and writes at point 2n+1.
+Parameters are written at point 1. A variable is in a register wherever it is read or written. The
+points in between form *segments*, which end at a reference or at the end of a block. To hold a
+variable for only part of a segment gains nothing, so a segment is either *held* or not.
+
+The segments that carry one value through a block form a *stretch*. A stretch is *dirty* if the
+value is not in its slot, and then all its segments must be held. Spill code follows from these two
+flags: a reload wherever an unheld segment leads to a use or to a held one, and a store wherever a
+definition or a dirty stretch leads to a clean one.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from compiler.analysis.cfg import Cfg, Edge
+from compiler.analysis.liveness import Liveness
+from compiler.regalloc.task import Task, weight
+from isa.ir import Instr, Reg, is_variable
+
+MEMORY_COST = 8  # of a store or a reload, where making a constant again costs 1
+
+
+@dataclass(slots=True, eq=False)
+class Segment:
+    """The points from `start` up to `stop`. One that `is_read` stops at the point of a use."""
+
+    start: int
+    stop: int = 0
+    is_read: bool = False
+    held: bool = True
+
+
+@dataclass(slots=True, eq=False)
+class Stretch:
+    """It starts at a definition if it `is_written`, and else at the top of its block."""
+
+    block: str
+    weight: int
+    is_written: bool
+    segments: list[Segment]
+    dirty: bool = True
+
+    @property
+    def write_point(self) -> int:
+        return self.segments[0].start - 1
+
+
+class Crossing(NamedTuple):
+    """An edge on which the variable is live, with the stretches that it joins."""
+
+    edge: Edge
+    weight: int
+    source: Stretch
+    target: Stretch
+
+    @property
+    def needs_store(self) -> bool:
+        return self.source.dirty and not self.target.dirty
+
+    @property
+    def needs_reload(self) -> bool:
+        return self.target.segments[0].held and not self.source.segments[-1].held
+
+
+@dataclass(slots=True, eq=False)
+class Life:
+    """A variable with a `recipe` is made again instead of being stored and reloaded."""
+
+    variable: Reg
+    recipe: Instr | None
+    stretches: list[Stretch] = field(default_factory=list)
+    crossings: list[Crossing] = field(default_factory=list)
+
+    @property
+    def store_cost(self) -> int:
+        return 0 if self.recipe else MEMORY_COST
+
+    @property
+    def reload_cost(self) -> int:
+        return 1 if self.recipe and not self.recipe.op.access else MEMORY_COST
+
+    @property
+    def is_spilled(self) -> bool:
+        return not all(segment.held for segment in self.segments())
+
+    def segments(self) -> Iterator[Segment]:
+        for stretch in self.stretches:
+            yield from stretch.segments
+
+    def cost(self) -> int:
+        stores = reloads = 0
+        for stretch in self.stretches:
+            stores += stretch.weight * (stretch.is_written and not stretch.dirty)
+            for segment in stretch.segments:
+                reloads += stretch.weight * (segment.is_read and not segment.held)
+        for crossing in self.crossings:
+            stores += crossing.weight * crossing.needs_store
+            reloads += crossing.weight * crossing.needs_reload
+        return stores * self.store_cost + reloads * self.reload_cost
+
+    def flags(self) -> tuple[list[bool], list[bool]]:
+        """The decisions, in a form that `restore` takes."""
+        return [s.held for s in self.segments()], [s.dirty for s in self.stretches]
+
+    def restore(self, flags: tuple[list[bool], list[bool]]) -> None:
+        for segment, held in zip(self.segments(), flags[0], strict=True):
+            segment.held = held
+        for stretch, dirty in zip(self.stretches, flags[1], strict=True):
+            stretch.dirty = dirty
+
+
+def is_idle(instr: Instr) -> bool:
+    """A copy whose ends were coalesced. It keeps its number until spill code is written."""
+    return instr.op.is_copy and instr.uses == instr.defs
+
+
+def trace_lives(task: Task, remat: Mapping[Reg, Instr]) -> dict[Reg, Life]:
+    """The life of each variable of a function without phis, all of it held."""
+    function = task.function
+    cfg = Cfg(function)
+    liveness = Liveness(function, cfg)
+    lives: dict[Reg, Life] = {}
+    entering: dict[str, dict[Reg, Stretch]] = {}
+    leaving: dict[str, dict[Reg, Stretch]] = {}
+    current: dict[Reg, Stretch] = {}
+
+    def begin(variable: Reg, stretch: Stretch) -> None:
+        if variable not in lives:
+            lives[variable] = Life(variable, remat.get(variable))
+        lives[variable].stretches.append(stretch)
+        current[variable] = stretch
+
+    point = 2
+    for label, block in function.blocks.items():
+        runs, is_entry = weight(task.frequencies.block[label]), label == cfg.entry
+        for variable in sorted(liveness.live_in[label]):
+            begin(variable, Stretch(label, runs, is_entry, [Segment(point)]))
+        entering[label] = dict(current)
+        for instr, dead in zip(block.instrs, liveness.deaths(block), strict=True):
+            if not is_idle(instr):
+                for variable in dict.fromkeys(filter(is_variable, instr.uses)):
+                    segments = current[variable].segments
+                    segments[-1].stop, segments[-1].is_read = point, True
+                    if variable in dead or variable in instr.defs:
+                        del current[variable]
+                    else:
+                        segments.append(Segment(point + 1))
+                for variable in instr.defs:
+                    if is_variable(variable) and variable not in dead:
+                        begin(variable, Stretch(label, runs, True, [Segment(point + 2)]))
+            point += 2
+        for stretch in current.values():
+            stretch.segments[-1].stop = point
+        leaving[label], current = current, {}
+    for edge in cfg.edges():
+        runs = weight(task.frequencies.edge[edge])
+        for variable, target in entering[edge[1]].items():
+            lives[variable].crossings.append(
+                Crossing(edge, runs, leaving[edge[0]][variable], target)
+            )
+    return lives

@@ -1,0 +1,151 @@
+"""Furthest next use, across blocks and aware of loops (Braun & Hack, 2009).
+
+Within a block this is Belady's rule: where room is short, evict the value that is needed last.
+Leaving a loop counts as a long way, so values that a loop does not use go first. A block starts
+with what its predecessors end with, and a loop with what it will use soonest.
+
+We depart from the paper twice. A distance is divided by what the eviction costs, so that constants
+and values that are in memory already go sooner. And only the choice of segments is taken from this
+pass: `exchange` places the stores and reloads.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from compiler.analysis.cfg import Cfg
+from compiler.analysis.loops import Loop, Loops
+from compiler.regalloc.events import Evicted
+from compiler.regalloc.lives import MEMORY_COST, Crossing, Life, Segment, Stretch
+from compiler.regalloc.prespill.problem import Problem
+
+_LEAVING_A_LOOP = 2_000_000  # points
+
+
+class _Candidate(NamedTuple):
+    life: Life
+    stretch: Stretch
+    segment: Segment
+
+
+class Value(NamedTuple):
+    """A value that may be evicted from its register."""
+
+    name: str
+    next_use: int  # in instructions, and a million more for each loop that must be left first
+    cost: float  # in loads and stores: 2, or 1 if it is in memory, or less for a constant
+
+
+def furthest(values: list[Value]) -> int:
+    worth = [value.next_use / value.cost for value in values]
+    return worth.index(max(worth))
+
+
+def belady(problem: Problem, choose: Callable[[list[Value]], int] = furthest) -> None:
+    """Give up segments until no point holds more values than it has room for."""
+    spiller = _Belady(problem, choose)
+    for label in spiller.cfg.order:
+        spiller.enter(label)
+        spiller.run_through(label)
+
+
+class _Belady:
+    def __init__(self, problem: Problem, choose: Callable[[list[Value]], int]) -> None:
+        self.problem = problem
+        self.choose = choose
+        self.cfg = Cfg(problem.task.function)
+        self.loops = Loops(self.cfg)
+        self.arrivals: dict[Stretch, list[Crossing]] = defaultdict(list)
+        self.candidates: dict[str, list[_Candidate]] = defaultdict(list)
+        self.next_use: dict[Segment, int] = {}  # the point, as if the code went straight on
+        self.stored: set[Life] = set()
+        self.scratch_points = set(problem.scratch.values())
+        for life in problem.lives:
+            for crossing in life.crossings:
+                self.arrivals[crossing.target].append(crossing)
+            for stretch in life.stretches:
+                self.candidates[stretch.block] += [
+                    _Candidate(life, stretch, segment) for segment in stretch.segments
+                ]
+            self._find_next_uses(life)
+
+    def _find_next_uses(self, life: Life) -> None:
+        """Shortest paths, backwards from the uses."""
+        queue: list[tuple[int, int, Stretch]] = []
+        order = {stretch: index for index, stretch in enumerate(life.stretches)}
+        for stretch in life.stretches:
+            self.next_use |= {s: s.stop for s in stretch.segments if s.is_read}
+            first = stretch.segments[0]
+            if first.is_read and not stretch.is_written:
+                heapq.heappush(queue, (first.stop - first.start, order[stretch], stretch))
+        done: set[Stretch] = set()
+        while queue:
+            distance, _, stretch = heapq.heappop(queue)
+            if stretch in done:
+                continue
+            done.add(stretch)
+            for edge, _, source, _ in self.arrivals[stretch]:
+                last = source.segments[-1]
+                use = last.stop + distance + _LEAVING_A_LOOP * len(self.loops.left_by(*edge))
+                self.next_use[last] = min(use, self.next_use.get(last, use))
+                if last is source.segments[0]:
+                    heapq.heappush(queue, (use - last.start, order[source], source))
+
+    def enter(self, label: str) -> None:
+        """Choose the values that are in registers at the top of the block."""
+        entering = [
+            c
+            for c in self.candidates[label]
+            if c.segment is c.stretch.segments[0] and not c.stretch.is_written
+        ]
+        if loop := self.loops.by_header.get(label):
+            self._enter_loop(loop, entering)
+            return
+        for _, stretch, segment in entering:
+            held = sum(c.weight for c in self.arrivals[stretch] if c.source.segments[-1].held)
+            segment.held = 2 * held >= sum(c.weight for c in self.arrivals[stretch])
+
+    def _enter_loop(self, loop: Loop, entering: list[_Candidate]) -> None:
+        """Values that the loop does not use stay out. `exchange` lets them in if there is room."""
+        for candidate in entering:
+            candidate.segment.held = (
+                self.next_use[candidate.segment] - candidate.segment.start < _LEAVING_A_LOOP
+            )
+
+    def run_through(self, label: str) -> None:
+        problem = self.problem
+        waiting = [c for c in self.candidates[label] if c.segment.held and problem.span[c.segment]]
+        if not waiting:
+            return
+        waiting.sort(key=lambda c: -problem.span[c.segment].start)
+        held: list[_Candidate] = []
+        while waiting:
+            tight = problem.span[waiting[-1].segment].start
+            while waiting and problem.span[waiting[-1].segment].start == tight:
+                held.append(waiting.pop())
+            until = problem.span[waiting[-1].segment].start if waiting else len(problem.room)
+            while tight < until and (held := self._passing(held, tight)):
+                point = problem.points[tight]
+                room = problem.room[tight] - (tight in self.scratch_points)
+                while len(held) > room:
+                    held.remove(self._evict(held, point))
+                tight += 1
+
+    def _passing(self, held: Iterable[_Candidate], tight: int) -> list[_Candidate]:
+        return [c for c in held if self.problem.span[c.segment].stop > tight]
+
+    def _evict(self, held: list[_Candidate], point: int) -> _Candidate:
+        def value(life: Life, stretch: Stretch, segment: Segment) -> Value:
+            is_new = stretch.is_written and life not in self.stored
+            cost = (life.reload_cost + life.store_cost * is_new) / MEMORY_COST
+            return Value(life.variable, (self.next_use[segment] - point + 1) // 2, cost)
+
+        victim = held[self.choose([value(*candidate) for candidate in held])]
+        victim.segment.held = False
+        if len(victim.life.stretches) == 1:
+            self.stored.add(victim.life)
+        if trace := self.problem.task.trace:
+            loops, distance = divmod(self.next_use[victim.segment] - point, _LEAVING_A_LOOP)
+            trace(Evicted(victim.life.variable, victim.stretch.block, distance // 2, loops > 0))
+        return victim

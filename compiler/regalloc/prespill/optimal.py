@@ -1,0 +1,94 @@
+"""Optimal spilling, by the integer program of Appel & George (2001).
+
+They have variables for being in a register, loaded and stored at every point. Within a segment
+(see `lives`) those cannot usefully differ, so one variable stands for all its points. Unlike in the
+paper, a value may be in a register and in memory at once, which saves storing it again.
+
+    held[s], dirty[t]          0 or 1, for each segment s and stretch t
+    dirty[t] <= held[s]        for the segments of t
+    sum of held[s] <= room     over the segments that pass a point
+    reload[e] >= held[first segment after e] - held[last segment before e]    for each edge e
+    store[e]  >= dirty[stretch before e] - dirty[stretch after e]
+
+The cost adds, each times its frequency: reload[e], store[e], 1 - held[s] for a segment that ends in
+a use, and 1 - dirty[t] for a stretch that starts at a definition. Memory accesses are minimised
+first, and then, keeping those, rematerialisations.
+"""
+
+from collections import defaultdict
+
+from compiler.integer_program import IntegerProgram, Linear
+from compiler.regalloc.lives import MEMORY_COST, Life, Segment, Stretch
+from compiler.regalloc.placement import place
+from compiler.regalloc.prespill.problem import Problem
+from compiler.regalloc.task import seconds_until
+
+
+def optimal(problem: Problem, deadline: float | None) -> bool:
+    """Improve on the placement that the problem has. Say whether the result is proved optimal."""
+    if not problem.cost():
+        return True
+    model = _Model(problem)
+    is_proved = model.program.minimize(model.memory, seconds_until(deadline))
+    model.program.keep(model.memory)
+    is_proved &= model.program.minimize(model.remats, seconds_until(deadline))
+    model.apply()
+    return is_proved
+
+
+class _Model:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.program = IntegerProgram()
+        self.flag: dict[Segment | Stretch, int] = {}
+        self.memory: Linear = defaultdict(float)
+        self.remats: Linear = defaultdict(float)
+        passing: list[Linear] = [{} for _ in problem.room]
+        for life in problem.lives:
+            self._add(life)
+            for segment in life.segments():
+                for point in problem.span[segment]:
+                    passing[point][self.flag[segment]] = 1
+        room = list(problem.room)
+        for stretch, point in problem.scratch.items():
+            passing[point][self.flag[stretch]] = -1
+            room[point] -= 1
+        for terms, most in dict.fromkeys(
+            zip((tuple(p.items()) for p in passing), room, strict=True)
+        ):
+            self.program.at_most(dict(terms), most)
+
+    def _add(self, life: Life) -> None:
+        program, flag = self.program, self.flag
+        reloads = self.memory if life.reload_cost == MEMORY_COST else self.remats
+        for stretch in life.stretches:
+            if not life.recipe:
+                flag[stretch] = program.variable(stretch.dirty)
+                self.memory[flag[stretch]] -= stretch.weight * stretch.is_written
+            for segment in stretch.segments:
+                flag[segment] = program.variable(segment.held)
+                reloads[flag[segment]] -= stretch.weight * segment.is_read
+                if not life.recipe:
+                    program.at_most({flag[stretch]: 1, flag[segment]: -1}, 0)
+        for crossing in life.crossings:
+            _, runs, source, target = crossing
+            after, before = target.segments[0], source.segments[-1]
+            self._charge(reloads, runs, flag[after], flag[before], crossing.needs_reload)
+            if not life.recipe:
+                self._charge(self.memory, runs, flag[source], flag[target], crossing.needs_store)
+
+    def _charge(self, goal: Linear, cost: int, if_set: int, if_clear: int, now: bool) -> None:
+        if if_set != if_clear:
+            paid = self.program.variable(now)
+            self.program.at_most({if_set: 1, if_clear: -1, paid: -1}, 0)
+            goal[paid] += cost
+
+    def apply(self) -> None:
+        """`place` costs no more than the solution, and holds nothing that it need not."""
+        problem, values = self.problem, self.program.values
+        for life in problem.lives:
+            barred: set[Segment | Stretch] = {
+                s for s in life.segments() if problem.span[s] and not values[self.flag[s]]
+            }
+            barred |= {s for s in life.stretches if s in problem.scratch and values[self.flag[s]]}
+            place(life, barred)

@@ -1,0 +1,149 @@
+"""From SSA names to live ranges: the *renumber* phase of Briggs' allocator.
+
+Briggs unites all the names of each phi. After optimisation two of those may be live at once with
+different values, so names are united only if they do not interfere, the most frequent copy first.
+The copies that are left become instructions.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+
+from compiler.analysis.liveness import Liveness
+from compiler.coalesce import Graph, merges
+from compiler.regalloc.copies import expand_virtual
+from compiler.regalloc.remat import recipes, remake
+from compiler.regalloc.task import Task, weight
+from compiler.ssa.destruct import leave_ssa
+from compiler.unionfind import UnionFind
+from isa.ir import Function, Instr, Names, Reg, is_variable
+from isa.opcodes import PARALLEL_COPY, PHI
+
+_Copy = tuple[Reg, Reg, int]
+
+
+def renumber(task: Task, *, phis: bool = True, copies: bool = False, remat: bool = True) -> None:
+    """Leave SSA, and unite the names that `phis` join, and if asked those that `copies` join.
+
+    With `remat` a constant stays apart, so that it can be made again instead of being spilled.
+    """
+    function = task.function
+    constants = {v: i for v, i in recipes(function).items() if not i.op.access} if remat else {}
+    if copies:
+        _bypass_copies_of_constants(function, constants)
+    wanted = [
+        (source, target, cost)
+        for instr, (source, target, cost) in _copies(task)
+        if (phis if instr.op is PHI else copies) and source not in constants and is_variable(source)
+    ]
+    if wanted:
+        function.rename(_unite(function, task.liveness(), wanted))
+    task.note_split_edges(leave_ssa(function))
+    _expand_copies(task, constants)
+
+
+def _bypass_copies_of_constants(function: Function, constants: Mapping[Reg, Instr]) -> None:
+    original: dict[Reg, Reg] = {}
+    for block in function.blocks.values():
+        kept = []
+        for instr in block.instrs:
+            if (
+                instr.op.is_copy
+                and (source := original.get(instr.uses[0], instr.uses[0])) in constants
+            ):
+                original[instr.defs[0]] = source
+            else:
+                kept.append(instr)
+        block.instrs = kept
+    if original:
+        function.rename(original)
+
+
+def _copies(task: Task) -> Iterator[tuple[Instr, _Copy]]:
+    frequencies = task.frequencies
+    for label, block in task.function.blocks.items():
+        for instr in block.instrs:
+            if instr.op is PHI:
+                for source, edge in zip(instr.uses, instr.labels, strict=True):
+                    yield instr, (source, instr.defs[0], weight(frequencies.edge[edge, label]))
+            elif instr.op.is_copy or instr.op is PARALLEL_COPY:
+                for source, target in zip(instr.uses, instr.defs, strict=True):
+                    yield instr, (source, target, weight(frequencies.block[label]))
+
+
+def _unite(function: Function, liveness: Liveness, copies: list[_Copy]) -> dict[Reg, Reg]:
+    """The new name of each register. Only those that copies connect need to be compared."""
+    graph, families = Graph(1), UnionFind[Reg]()
+    node: dict[Reg, int] = {}
+    for source, target, cost in copies:
+        families.union(source, target)
+        for register in (target, source):
+            if register not in node:
+                node[register] = graph.add_node(register)
+        graph.add_affinity(node[source], node[target], cost)
+    family = {register: families.find(register) for register in node}
+    values = UnionFind[Reg]()
+    for instr in function.instructions():
+        if instr.op.is_copy:
+            values.union(instr.uses[0], instr.defs[0])
+    for a, b in _overlaps(function, liveness, family):
+        if values.find(a) != values.find(b):
+            graph.add_interference(node[a], node[b])
+    groups: dict[int, list[Reg]] = defaultdict(list)
+    for register, leader in zip(node, merges(graph, "aggressive"), strict=True):
+        groups[leader].append(register)
+    return {r: name for group in groups.values() for name in [best_name(group)] for r in group}
+
+
+def best_name(registers: list[Reg]) -> Reg:
+    """A name from the source, if there is one among them."""
+    return min(registers, key=lambda register: register[1] in "0123456789" or register[1:3] == "t.")
+
+
+def _overlaps(
+    function: Function, liveness: Liveness, family: Mapping[Reg, Reg]
+) -> Iterator[tuple[Reg, Reg]]:
+    """Each member of a family with those of the family that are live where it is written."""
+    for label, block in function.blocks.items():
+        live: dict[Reg, set[Reg]] = defaultdict(set)
+        for register in liveness.live_out[label] & family.keys():
+            live[family[register]].add(register)
+        phis = block.phis
+        steps = [(instr.defs, instr.uses) for instr in reversed(block.instrs[len(phis) :])]
+        at_entry = function.params if block is function.entry else [p.defs[0] for p in phis]
+        for defs, uses in [*steps, (tuple(at_entry), ())]:
+            written = [register for register in defs if register in family]
+            for register in written:
+                live[family[register]].add(register)
+            for register in written:
+                live[family[register]].remove(register)
+                yield from ((register, other) for other in live[family[register]])
+            for register in uses:
+                if register in family:
+                    live[family[register]].add(register)
+
+
+def _expand_copies(task: Task, constants: Mapping[Reg, Instr]) -> None:
+    """A copy of a constant makes it afresh. If that was its only use, the constant just moves."""
+    function, names = task.function, Names(task.function)
+    for block in function.blocks.values():
+        code: list[Instr] = []
+        for instr in block.instrs:
+            if instr.op is PARALLEL_COPY:
+                code += expand_virtual(instr, names.temporary)
+            elif not instr.op.is_copy or instr.uses != instr.defs:
+                code.append(instr)
+        block.instrs = code
+    if not constants:
+        return
+    uses = Counter(register for instr in function.instructions() for register in instr.uses)
+    left, unread = uses.copy(), set()
+    for block in function.blocks.values():
+        for at, instr in enumerate(block.instrs):
+            if instr.op.is_copy and (recipe := constants.get(constant := instr.uses[0])):
+                block.instrs[at] = made = remake(recipe, instr.defs[0], instr.position)
+                left[constant] -= 1
+                if not left[constant]:
+                    unread.add(recipe)
+                    made.origin, made.position = recipe.origin, recipe.position
+    for block in function.blocks.values():
+        block.instrs = [instr for instr in block.instrs if instr not in unread]

@@ -1,0 +1,52 @@
+"""The functions of the Python API. Their keywords are the command line's options: see `Options`."""
+
+import os
+import warnings
+from typing import Any
+
+from ilocc import frontend
+from ilocc.job import Job
+from ilocc.options import Options
+from ilocc.result import Result, measure
+from isa.errors import Source
+from isa.files import source_from_text
+
+File = str | os.PathLike[str]
+
+
+def run(*files: File, text: str | None = None, **options: Any) -> Result:
+    """Compile, check and simulate C or ILOC, given as files, example names or `text`.
+
+    >>> run(text="int main(void) { return 6 * 7; }", k=4, allocator="briggs").exit
+    42
+    """
+    return _job(files, text, options).run()
+
+
+def compile(
+    *files: File,
+    text: str | None = None,
+    emit: str = "allocate",
+    function: str | None = None,
+    **options: Any,
+) -> str:
+    """The allocated code as text, or any other stage or export that `emit` names."""
+    return _job(files, text, options).emit(emit, function)
+
+
+def sim(file: File | None = None, *, text: str | None = None, **options: Any) -> Result:
+    """Simulate ILOC as it stands."""
+    settings = Options(**options)
+    if (file is None) == (text is None):
+        raise TypeError("sim takes either a file or text")
+    (source,) = _sources(() if file is None else (file,), text)
+    return measure(frontend.load_as_it_stands(source, settings), settings)
+
+
+def _job(files: tuple[File, ...], text: str | None, options: dict[str, Any]) -> Job:
+    return Job(_sources(files, text), Options(**options), warn=warnings.warn)
+
+
+def _sources(files: tuple[File, ...], text: str | None) -> list[Source]:
+    sources = [frontend.read(file) for file in files]
+    return sources if text is None else [*sources, source_from_text("<text>", text)]

@@ -1,0 +1,53 @@
+"""How `run` and `sim` print a result."""
+
+import sys
+from collections.abc import Callable
+
+from ilocc.result import Result
+
+_COLUMNS = {
+    "cycles": "cycles",
+    "instructions": "instructions",
+    "spill_loads": "spill loads",
+    "spill_stores": "spill stores",
+    "remats": "remats",
+    "moves": "moves",
+    "updates": "updates",
+    "code_size": "size",
+}
+
+
+def report(run: Callable[[Callable[[str], None] | None], Result], as_json: bool) -> int:
+    """`run` takes the function that shows the program's output as it comes, if there is one."""
+    if as_json:
+        import json
+
+        print(json.dumps(run(None).to_json()))
+        return 0
+    result = run(_echo)
+    if result.output:
+        print("" if result.output.endswith("\n") else "\n")
+    print(_table(result))
+    if result.exit:
+        print(f"main returned {result.exit}")
+    if result.optimal is not None:
+        print("proved optimal" if result.optimal else "not proved optimal")
+    return 0
+
+
+def _echo(text: str) -> None:
+    sys.stdout.write(text)
+    if sys.stdout.isatty():
+        sys.stdout.flush()
+
+
+def _table(result: Result) -> str:
+    ran = {name: counts for name, counts in result.functions.items() if counts["instructions"]}
+    rows = [*(ran.items() if len(ran) > 1 else ()), ("total", result.to_json())]
+    cells = [["", *_COLUMNS.values()]]
+    cells += [[name, *(f"{counts[key]:,}" for key in _COLUMNS)] for name, counts in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])])
+        for name, *numbers in cells
+    )

@@ -1,0 +1,82 @@
+"""From users' files to a program: finding them, telling C from ILOC, and choosing the machine."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from ilocc import shipped
+from ilocc.options import Options
+from isa.errors import IloccError, Source, UsageError, suggestion
+from isa.files import read_source
+from isa.ir import Program
+from isa.machine import Machine
+from isa.machine_file import DEFAULT_MACHINE, load_machine
+
+_LOOKS_LIKE_C = re.compile(r"^[ \t]*#[ \t]*(include|define)\b|^[^\"/\n]*\{", re.MULTILINE)
+
+
+def read(path: str | os.PathLike[str]) -> Source:
+    """A bare name that is no file may be that of an example."""
+    name = os.fspath(path)
+    if name.isidentifier() and not os.path.lexists(name):
+        examples = shipped.programs()
+        if name not in examples:
+            raise IloccError(
+                f"{name}: there is no such file or example{suggestion(name, examples)}"
+            )
+        return Source(examples[name].name, read_source(examples[name]).text)
+    return read_source(path)
+
+
+def is_c(source: Source) -> bool:
+    suffix = Path(source.name).suffix.lower()
+    if suffix in (".c", ".h", ".i", ".iloc"):
+        return suffix in (".c", ".h")
+    return _LOOKS_LIKE_C.search(source.text) is not None
+
+
+def load(
+    sources: Sequence[Source], options: Options, warn: Callable[[str], None] | None = None
+) -> Program:
+    """Several C files are linked into one program. ILOC comes in a single file."""
+    if not sources:
+        raise UsageError("there is no file to compile")
+    machine = None if options.target is None else load_machine(options.target)
+    if all(map(is_c, sources)):
+        from compiler.c import compile_c
+
+        if options.args and not options.entry:
+            raise UsageError("--args needs --entry, to say which function gets them")
+        return compile_c(
+            sources,
+            _sized(machine or load_machine(DEFAULT_MACHINE), options),
+            include_dirs=options.include_dirs,
+            defines=options.defines,
+            entry=options.entry,
+            arguments=[str(argument) for argument in options.args],
+            warn=warn,
+        )
+    if len(sources) > 1:
+        iloc = next(source for source in sources if not is_c(source))
+        raise UsageError(f"only C files can be linked, and {iloc.name} is ILOC: give it alone")
+    if options.entry or options.args:
+        raise UsageError("--entry and --args are for C; an ILOC program takes its input from -i")
+    from isa.parser import parse_iloc
+
+    program = parse_iloc(sources[0], machine)
+    program.machine = _sized(program.machine, options)
+    return program
+
+
+def load_as_it_stands(source: Source, options: Options) -> Program:
+    """For `sim`. To give a number of registers is to say that the code must keep to it."""
+    if is_c(source):
+        raise UsageError(f"{source.name} is C, and sim takes ILOC; use run to compile it first")
+    program = load([source], options)
+    program.allocated |= options.k is not None
+    return program
+
+
+def _sized(machine: Machine, options: Options) -> Machine:
+    return machine.with_registers(options.k, options.address_registers, options.modify_registers)

@@ -1,0 +1,157 @@
+"""One program with one set of options, from its files to its counts."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from compiler.coalesce import CoalescerError
+from compiler.pipeline import STAGES, Pipeline
+from compiler.regalloc.strategy import ALLOCATORS, SLOTS, Strategy, choose
+from compiler.trace import Trace
+from ilocc import frontend
+from ilocc.options import Method, Options
+from ilocc.result import Result, measure
+from ilocc.simulation import reads_input, simulate
+from isa.errors import IloccError, Source, UsageError, suggestion
+from isa.ir import Program
+
+if TYPE_CHECKING:
+    from simulator import Run
+
+Write = Callable[[str], None]
+
+EXPORTS = {
+    "llvm": "LLVM IR of the optimised program",
+    "graph": "A function's graph, in the format of the Optimal Coalescing Challenge",
+    "dot": "A function's graph, for Graphviz",
+}
+
+
+class Job:
+    """Compiles once: make another to go through the stages again."""
+
+    def __init__(
+        self,
+        sources: Sequence[Source],
+        options: Options,
+        *,
+        trace: Trace | None = None,
+        warn: Write | None = None,
+    ) -> None:
+        self._started = time.perf_counter()
+        self.sources = sources
+        strategy, address = _strategy(options), _address_method(options)
+        program = frontend.load(sources, options, warn)
+        is_c = frontend.is_c(sources[0])
+        optimized = is_c if options.optimize is None else options.optimize > 0
+        _require_sense(options, program, optimized)
+        runs_again = options.profile or callable(address)
+        if runs_again and not isinstance(options.stdin, str):
+            options = options._replace(stdin=options.stdin.read() if reads_input(program) else "")
+        self.options = options
+        self.pipeline = Pipeline(
+            program,
+            strategy,
+            is_c,
+            optimized,
+            options.unroll,
+            options.inline,
+            address,
+            options.time_limit,
+            self._profile if options.profile else None,
+            trace,
+            None if is_c else warn,
+        )
+
+    def compile(self, until: str = "allocate") -> Program:
+        try:
+            program = self.pipeline.run(until)
+        except CoalescerError as error:
+            raise IloccError(f"the coalescer's answer is wrong: {error}") from None
+        if callable(self.pipeline.address) and list(STAGES).index(until) >= list(STAGES).index(
+            "address"
+        ):
+            self._compare_with_no_address_method(program)
+        return program
+
+    def run(self, echo: Write | None = None) -> Result:
+        program = self.compile()
+        seconds = time.perf_counter() - self._started
+        return measure(
+            program,
+            self.options,
+            echo,
+            compile_seconds=seconds,
+            optimal=self.pipeline.is_optimal,
+            sources=self.sources,
+        )
+
+    def emit(self, what: str = "allocate", function: str | None = None) -> str:
+        """The text of a stage, or of an export."""
+        from isa.printer import format_program
+
+        if what in STAGES:
+            return format_program(self.compile(what))
+        if what == "llvm":
+            from simulator import llvm_ir
+
+            return llvm_ir(self.compile("optimize"))
+        if what not in EXPORTS:
+            raise UsageError(f"there is no stage '{what}'{suggestion(what, [*STAGES, *EXPORTS])}")
+        from ilocc.graph_export import export_graph
+
+        self.compile("split")
+        return export_graph(self.pipeline.allocation, what, function)
+
+    def _profile(self, program: Program) -> Mapping[str, Any]:
+        run = simulate(program, self.options)
+        return {name: (run.edges[name], run.blocks[name]) for name in program.functions}
+
+    def _compare_with_no_address_method(self, program: Program) -> None:
+        plain = self.options._replace(address="none", allocator="unsplit", profile=False)
+        expected = simulate(Job(self.sources, plain).compile("address"), self.options)
+        found: Run = simulate(program, self.options)
+        if (found.output, found.exit) != (expected.output, expected.exit):
+            raise IloccError(
+                f"with the address plug-in the program prints {found.output[:200]!r} and returns "
+                f"{found.exit}, but with --address none {expected.output[:200]!r} "
+                f"and {expected.exit}"
+            )
+
+
+def _resolved(method: Method, slot: str, built_in: Any) -> Method:
+    if isinstance(method, str) and method in built_in:
+        return method
+    from ilocc.plugins import resolve
+
+    return resolve(method, slot, built_in)
+
+
+def _strategy(options: Options) -> Strategy:
+    slots = {
+        slot: _resolved(method, slot, built_in)
+        for slot, built_in in SLOTS.items()
+        if (method := getattr(options, slot)) is not None
+    }
+    allocator = _resolved(options.allocator, "allocator", ALLOCATORS)
+    return choose(allocator, unsplit=options.unsplit, **slots)
+
+
+def _address_method(options: Options) -> Method | None:
+    if options.address is None:
+        return None
+    from compiler.address import ADDRESS_METHODS
+
+    return _resolved(options.address, "address", ADDRESS_METHODS)
+
+
+def _require_sense(options: Options, program: Program, optimized: bool) -> None:
+    machine = program.machine
+    if options.address is not None and not machine.registers["a"]:
+        raise UsageError(f"{machine.name} has no address registers; add --target dsp")
+    if (options.unroll != 1 or options.inline) and not optimized:
+        raise UsageError("--unroll and --inline are a part of the optimiser; add -O1")
+    if not 1 <= options.unroll <= 64:
+        raise UsageError(f"--unroll takes a factor from 1 to 64, not {options.unroll}")
+    if options.time_limit is not None and not options.time_limit >= 0:
+        raise UsageError(f"--time-limit takes a number of seconds, not {options.time_limit}")

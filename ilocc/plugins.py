@@ -1,0 +1,107 @@
+"""Finds users' plug-ins, and shows their failures with their own frames only.
+
+A plug-in is `file.py:function`, `module:function`, or the name of an entry point in the group
+`ilocc.SLOT` of an installed package.
+"""
+
+import importlib
+import os
+import sys
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ilocc.options import Method
+from isa.errors import IloccError, UsageError, suggestion
+
+_ROOT = Path(__file__).parent.parent
+_OURS = tuple(f"{_ROOT / room}{os.sep}" for room in ("isa", "compiler", "simulator"))
+
+
+def resolve(method: Method, slot: str, built_in: Collection[str]) -> Method:
+    """A built-in name stays as it is. Anything else becomes a function."""
+    if callable(method):
+        return _guarded(method, getattr(method, "__name__", slot))
+    if method in built_in:
+        return method
+    if ":" in method or method.lower().endswith(".py"):
+        return _guarded(_load(method), method)
+    found = installed(slot)
+    if method not in found:
+        known = [*built_in, *found]
+        hint = suggestion(method, known) or f"; choose from {', '.join(known)}"
+        raise UsageError(f"--{slot.replace('_', '-')} has no method '{method}'{hint}")
+    with _users_code(method):
+        return _guarded(found[method].load(), method)
+
+
+def installed(slot: str) -> dict[str, Any]:
+    from importlib.metadata import entry_points
+
+    points = entry_points(group=f"ilocc.{slot}")
+    return {name: points[name] for name in sorted(points.names)}
+
+
+def _load(method: str) -> Callable[..., Any]:
+    place, _, name = method.rpartition(":")
+    if not place or not name.isidentifier():
+        raise UsageError(f"name the function too, as in {method.rstrip(':')}:allocate")
+    is_file = place.lower().endswith(".py") or os.path.exists(place)
+    if is_file and not os.path.isfile(place):
+        raise IloccError(f"{place}: there is no such file")
+    with _users_code(method):
+        module = _run_file(Path(place)) if is_file else importlib.import_module(place)
+    function: object = getattr(module, name, None)
+    if not callable(function):
+        raise IloccError(f"{place} has no function '{name}'{suggestion(name, vars(module))}")
+    return function
+
+
+def _run_file(path: Path) -> ModuleType:
+    from isa.files import read_source
+
+    module = ModuleType(f"ilocc_plugin_{path.stem}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    # It may import the files beside it, but those must not hide anything that is installed.
+    if (folder := str(path.parent.resolve())) not in sys.path:
+        sys.path.append(folder)
+    exec(compile(read_source(path).text, str(path), "exec"), vars(module))
+    return module
+
+
+def _guarded(function: Callable[..., Any], name: str) -> Callable[..., Any]:
+    def plugin(*arguments: object) -> object:
+        with _users_code(name):
+            return function(*arguments)
+
+    return plugin
+
+
+@contextmanager
+def _users_code(name: str) -> Iterator[None]:
+    """What it prints goes to standard error, where it cannot spoil code or JSON."""
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except (IloccError, BrokenPipeError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise IloccError(f"the plug-in {name} failed:\n{_own_frames(error)}") from error
+
+
+def _own_frames(error: BaseException) -> str:
+    from traceback import StackSummary, TracebackException
+
+    report = TracebackException.from_exception(error)
+    report.stack = StackSummary.from_list(
+        [f for f in report.stack if not _is_machinery(f.filename)]
+    )
+    return "".join(report.format(chain=False)).rstrip()
+
+
+def _is_machinery(filename: str) -> bool:
+    is_importing = filename.startswith(("<frozen", os.path.dirname(importlib.__file__)))
+    return is_importing or filename == __file__ or filename.startswith(_OURS)

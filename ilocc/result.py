@@ -1,0 +1,76 @@
+"""What a run gives back."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ilocc.options import Options
+from ilocc.simulation import simulate
+from isa.errors import Source
+from isa.ir import Program
+
+
+@dataclass(frozen=True)
+class Result:
+    """The attributes are the keys of `run --json`. `functions` has the counts of each function.
+
+    `optimal` says whether the exact methods that were asked for proved their optimum. It is None if
+    there were none.
+    """
+
+    exit: int
+    output: str
+    cycles: int
+    instructions: int
+    spill_loads: int
+    spill_stores: int
+    remats: int
+    moves: int
+    updates: int
+    code_size: int
+    functions: dict[str, dict[str, int]] = field(repr=False)
+    optimal: bool | None
+    compile_seconds: float = field(repr=False, compare=False)
+    simulate_seconds: float = field(repr=False, compare=False)
+    _program: Program = field(repr=False, compare=False)
+    _request: tuple[Sequence[Source], Options] = field(repr=False, compare=False)
+
+    @property
+    def spills(self) -> int:
+        return self.spill_loads + self.spill_stores
+
+    @property
+    def code(self) -> str:
+        """The ILOC that was run."""
+        from isa.printer import format_program
+
+        return format_program(self._program)
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if not key.startswith("_")}
+
+
+def measure(
+    program: Program,
+    options: Options,
+    echo: Callable[[str], None] | None = None,
+    *,
+    compile_seconds: float = 0.0,
+    optimal: bool | None = None,
+    sources: Sequence[Source] = (),
+) -> Result:
+    """Simulate the program. `sources` are the files that it was compiled from, if it was."""
+    started = time.perf_counter()
+    run = simulate(program, options, echo)
+    return Result(
+        exit=run.exit,
+        output=run.output,
+        **run.counts._asdict(),
+        functions={name: counts._asdict() for name, counts in run.functions.items()},
+        optimal=optimal,
+        compile_seconds=round(compile_seconds, 6),
+        simulate_seconds=round(time.perf_counter() - started, 6),
+        _program=program,
+        _request=(sources, options),
+    )
