@@ -25,18 +25,22 @@ The proof assumes that the original does not trap, stays out of the spill area, 
 on where its frames lie or on what they held before.
 
 `values` has the numbers, `pairing` the common flow graph, `lockstep` rules 1 to 6, `memory` the
-slots and the aliasing, and `state` and `walk` rule 7. `blame` explains a failure.
+slots and the aliasing, and `state` and `walk` rule 7. `spill_area` looks for signs that the
+assumption is false, and `blame` explains a failure.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from compiler.check.blame import explain
 from compiler.check.declarations import flaws_of_form, is_called
 from compiler.check.flaws import Flaw, UnprovedError
-from compiler.check.lockstep import DivergenceError, Lockstep, Visit
-from compiler.check.memory import Addresses, SpillArea
+from compiler.check.lockstep import Lockstep
+from compiler.check.memory import Addresses
 from compiler.check.origins import infer_origins
 from compiler.check.pairing import pair
+from compiler.check.spill_area import SpillArea, may_spill_anywhere, require_apart, spill_area
+from compiler.check.steps import DivergenceError, Visit
 from compiler.check.values import Values
 from compiler.check.walk import walk
 from isa.ir import Instr, Origin, Program
@@ -56,33 +60,44 @@ def prove(before: Program, after: Program) -> Flaw | None:
 
     `before` may be in SSA form or not. Its arguments must fit the machine's registers.
     """
-    outcome = _check(before, after, record=False)
-    return outcome if isinstance(outcome, Flaw) else None
+    try:
+        _attempt(before, after)
+    except (UnprovedError, DivergenceError):
+        outcome = certify(before, after)  # only a failure pays for the record that explains it
+        return outcome if isinstance(outcome, Flaw) else None
+    return None
 
 
 def certify(before: Program, after: Program) -> Proof | Flaw:
     """The same verdict as `prove`, with what the proof found out."""
-    return _check(before, after, record=True)
-
-
-def _check(before: Program, after: Program, record: bool) -> Proof | Flaw:
-    if flaw := next(flaws_of_form(before, after), None):
-        return flaw
-    addresses = Addresses(before, after, Values())
-    visits: list[Visit] = []
     try:
-        for name, original in before.functions.items():
-            starts_run = name == "main" and not is_called(name, after)
-            lockstep = Lockstep(original, after, addresses, starts_run, record)
-            try:
-                walk(pair(original, after.functions[name]), lockstep)
-            except DivergenceError as divergence:
-                if not record:
-                    return certify(before, after)  # only a failure pays for the record
-                addresses.require_apart()
-                return explain(divergence, lockstep)
-            visits += lockstep.visits.values()
-        addresses.require_apart()
+        return _attempt(before, after, record=True)
     except UnprovedError as error:
-        return error.flaw
-    return Proof(infer_origins(visits), addresses.spill_area())
+        flaw = error.flaw
+    # Slots outside the spill area come second, or a stray store would be explained as a spill.
+    if may_spill_anywhere(before):
+        with suppress(UnprovedError):
+            return _attempt(before, after, record=True, anywhere=True)
+    return flaw
+
+
+def _attempt(
+    before: Program, after: Program, record: bool = False, anywhere: bool = False
+) -> Proof:
+    if flaw := next(flaws_of_form(before, after), None):
+        raise UnprovedError(flaw)
+    addresses = Addresses(before, after, Values(), anywhere)
+    visits: list[Visit] = []
+    for name, original in before.functions.items():
+        starts_run = name == "main" and not is_called(name, after)
+        lockstep = Lockstep(original, after, addresses, starts_run, record)
+        try:
+            walk(pair(original, after.functions[name]), lockstep)
+        except DivergenceError as divergence:
+            if not record:
+                raise
+            require_apart(addresses, before)
+            raise UnprovedError(explain(divergence, lockstep)) from None
+        visits += lockstep.visits.values()
+    require_apart(addresses, before)
+    return Proof(infer_origins(visits), spill_area(addresses))

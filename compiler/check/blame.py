@@ -11,8 +11,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from compiler.check.flaws import Flaw, line_of
-from compiler.check.lockstep import DivergenceError, Lockstep, Place, Step, Visit, same_action
-from compiler.check.pairing import Edge, Node
+from compiler.check.lockstep import Lockstep
+from compiler.check.pairing import Edge
+from compiler.check.steps import EXACT, DivergenceError, Place, Step, Visit, same_action
 from compiler.check.values import Value
 from isa.ir import FRAME_POINTER, Instr, Reg, source_name
 from isa.opcodes import Kind
@@ -20,9 +21,9 @@ from isa.printer import format_instr
 
 
 class _Point(NamedTuple):
-    """A moment in a node: how many steps each side has taken."""
+    """A moment in a visit: how many steps each side has taken."""
 
-    node: Node
+    visit: Visit
     original: int
     allocated: int
 
@@ -37,14 +38,14 @@ class _Use(NamedTuple):
 
 
 def explain(divergence: DivergenceError, lockstep: Lockstep) -> Flaw:
-    node, expected, actual = divergence.node, divergence.expected, divergence.actual
-    visit = lockstep.visits[node]
-    point = _Point(node, len(visit.original), len(visit.allocated))
+    visit, expected, actual = lockstep.visit, divergence.expected, divergence.actual
+    assert visit
+    point = _Point(visit, len(visit.original), len(visit.allocated))
     if actual and divergence.unrestored:
         use = _Use(point, actual.instr, divergence.unrestored, None)
         return _Search(lockstep).blame(use)
     for old_at, old, new_at, new in _suspects(visit, expected, actual):
-        if found := _wrong_operand(_Point(node, old_at, new_at), old, new):
+        if found := _wrong_operand(_Point(visit, old_at, new_at), old, new):
             return _Search(lockstep).blame(found)
     return _different_effects(expected, actual, lockstep)
 
@@ -132,7 +133,8 @@ class _History:
 
     def overwriter(self, place: Place, value: Value | None, moment: int) -> Instr | None:
         """What last took the value from a place that no longer holds it."""
-        if (arrival := _last_before(self._arrivals[place, value], moment)) is None:
+        arrival = _last_before(self._arrivals[place, value], moment)
+        if arrival is None or arrival == self.writer(place, moment):
             return None
         writes = self._writes[place]
         return self.steps[writes[bisect_right(writes, arrival)]].instr
@@ -155,7 +157,7 @@ class _Cause(NamedTuple):
 class _Search:
     def __init__(self, lockstep: Lockstep) -> None:
         self.lockstep = lockstep
-        self.histories: dict[Node, tuple[_History, _History]] = {}
+        self.histories: dict[Visit, tuple[_History, _History]] = {}
         self.entered: set[tuple[Edge, Place, Reg | None]] = set()
 
     def blame(self, use: _Use) -> Flaw:
@@ -171,18 +173,18 @@ class _Search:
             culprit=cause.culprit.position if cause.culprit else None,
         )
 
-    def _histories(self, node: Node) -> tuple[_History, _History]:
-        if node not in self.histories:
-            start, _, original, allocated = self.lockstep.visits[node]
+    def _histories(self, visit: Visit) -> tuple[_History, _History]:
+        if visit not in self.histories:
+            start, original, allocated = visit.start, visit.original, visit.allocated
             held: dict[Any, Value] = {**start.registers}
             held.update(start.slots)
-            self.histories[node] = _History(start.variables, original), _History(held, allocated)
-        return self.histories[node]
+            self.histories[visit] = _History(start.variables, original), _History(held, allocated)
+        return self.histories[visit]
 
     def _wanted(self, point: _Point, variable: Reg | None, use: _Use) -> Value | None:
         if variable is None:
             return self.lockstep.saved[use.register]
-        return self._histories(point.node)[0].value(variable, point.original)
+        return self._histories(point.visit)[0].value(variable, point.original)
 
     def _trace(self, use: _Use) -> _Use | _Cause:
         """An earlier wrong use if there is one, else a spoiled slot, else the nearest cause."""
@@ -190,12 +192,12 @@ class _Search:
         place: Place = use.register
         overwritten = replaced = None
         while True:
-            old, new = self._histories(point.node)
+            old, new = self._histories(point.visit)
             wanted, moment = self._wanted(point, variable, use), point.allocated
             variable, maker = _past_copies(old, variable, point.original)
             while (at := new.writer(place, moment)) is not None:
                 if maker is not None and (
-                    earlier_use := self._miscomputed(_Point(point.node, maker, at))
+                    earlier_use := self._miscomputed(_Point(point.visit, maker, at))
                 ):
                     return earlier_use
                 if culprit := new.overwriter(place, wanted, moment):
@@ -208,30 +210,30 @@ class _Search:
                 if (source := _moved_from(new.steps[at])) is None:
                     return overwritten or replaced
                 place, moment = source, at
-            if maker is not None or not (earlier := self._enter(point.node, place, variable, use)):
+            if maker is not None or not (earlier := self._enter(point.visit, place, variable, use)):
                 missing = self._cause(use, place, "on some path nothing puts the value there")
                 return (overwritten or replaced or missing) if place in new.start else missing
             point, variable = earlier
 
     def _miscomputed(self, point: _Point) -> _Use | None:
         """The wrong operand, if the two steps there are alike and neither has a better match."""
-        old, new = self._histories(point.node)
+        old, new = self._histories(point.visit)
         expected, actual = old.steps[point.original], new.steps[point.allocated]
         if expected.work in new.work or (actual.work in old.work and not actual.cell):
             return None
         return _wrong_operand(point, expected, actual)
 
     def _enter(
-        self, node: Node, place: Place, variable: Reg | None, use: _Use
+        self, later: Visit, place: Place, variable: Reg | None, use: _Use
     ) -> tuple[_Point, Reg | None] | None:
         """The end of a predecessor where the place is wrong already, and the variable there."""
-        for edge in node.entries:
+        for edge in later.node.entries:
             visit = self.lockstep.visits.get(edge.source)
             if visit and (edge, place, variable) not in self.entered:
                 self.entered.add((edge, place, variable))
-                end = _Point(edge.source, len(visit.original), len(visit.allocated))
+                end = _Point(visit, len(visit.original), len(visit.allocated))
                 operand = variable and edge.phis.get(variable, variable)
-                held = self._histories(edge.source)[1].value(place, end.allocated)
+                held = self._histories(visit)[1].value(place, end.allocated)
                 if held != self._wanted(end, operand, use):
                     return end, operand
         return None
@@ -245,7 +247,7 @@ class _Search:
         if use.variable is None:
             return "it is callee-saved, so save it first and restore it before returning"
         wanted = self._wanted(use.point, use.variable, use)
-        places = self._histories(use.point.node)[1].places(wanted, use.point.allocated)
+        places = self._histories(use.point.visit)[1].places(wanted, use.point.allocated)
         if registers := [place for place in places if isinstance(place, str)]:
             return f"the value is in {registers[0]}"
         if places:
@@ -269,9 +271,10 @@ def _past_copies(old: _History, variable: Reg | None, moment: int) -> tuple[Reg 
 
 
 def _moved_from(step: Step) -> Place | None:
-    if step.is_spill_code and step.instr.op.kind is Kind.LOAD:
-        return step.cell
-    return step.instr.uses[0] if step.is_spill_code or step.instr.op.is_copy else None
+    op = step.instr.op
+    if step.is_spill_code and op.access in EXACT:
+        return step.cell if op.kind is Kind.LOAD else step.instr.uses[0]
+    return step.instr.uses[0] if op.is_copy else None
 
 
 def _actor(instr: Instr) -> str:

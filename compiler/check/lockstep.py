@@ -4,63 +4,19 @@ The original runs ahead to its next effect, and the allocated code catches up. S
 original loads or divides on the way is known to be safe by the time that the allocated code does.
 """
 
-from collections.abc import Hashable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
 
-from compiler.check.memory import Addresses, Cell, Contents, forget
+from compiler.check.memory import Addresses, Cell, Contents, overlapping
 from compiler.check.pairing import Node
 from compiler.check.state import State
+from compiler.check.steps import EXACT, DivergenceError, Place, Step, Visit, same_effect
 from compiler.check.values import Value, constant, is_constant, shifted
 from isa.ir import FRAME_POINTER, Function, Instr, Program, Reg, Symbol
 from isa.library import BUILTINS
 from isa.machine import conventional
-from isa.opcodes import DOUBLE, WORD, Access, Kind, Mode
-
-Place = Reg | Cell
+from isa.opcodes import Access, Kind, Mode
 
 _COMPUTING = (Kind.COMPUTE, Kind.CONSTANT, Kind.COPY)
-_EXACT = (WORD, DOUBLE)  # a load gives back just what was stored
-
-
-class Step(NamedTuple):
-    """An instruction as it ran. `operands` are its registers and then its constant."""
-
-    instr: Instr
-    operands: list[Value]
-    writes: dict[Place, Value]
-    cell: Cell | None = None
-    is_spill_code: bool = False
-
-    @property
-    def work(self) -> Hashable:
-        """Equal for steps that do the same thing, whatever registers they use."""
-        op = self.instr.op
-        operands = sorted(self.operands) if op.is_commutative else self.operands
-        return op.kind, op.operation, self.cell or tuple(operands)
-
-
-class Visit(NamedTuple):
-    """The record of a node's run, from which flaws are explained and spills are counted."""
-
-    start: State
-    end: State
-    original: list[Step]
-    allocated: list[Step]
-
-
-class DivergenceError(Exception):
-    """The allocated code does not do what is `expected`. A side that has run out has no step.
-
-    `unrestored` is a callee-saved register that a return leaves changed.
-    """
-
-    def __init__(
-        self, node: Node, expected: Step | None, actual: Step | None, unrestored: Reg | None = None
-    ) -> None:
-        self.node = node
-        self.expected = expected
-        self.actual = actual
-        self.unrestored = unrestored
 
 
 class Lockstep:
@@ -76,7 +32,8 @@ class Lockstep:
     ) -> None:
         self.original, self.allocated = original, after.functions[original.name]
         self.addresses, self.values = addresses, addresses.values
-        self.visits: dict[Node, Visit] = {}
+        self.visits: dict[Node, Visit] = {}  # the last finished one of each node, if recorded
+        self.visit: Visit | None = None  # the one under way
         self._record = record
         self._after = after
         self._starts_run = starts_run
@@ -111,18 +68,18 @@ class Lockstep:
         self._node, self._state = node, state
         self._memory = Contents(state.memory, self.addresses)
         self._divisions: set[tuple[object, ...]] = set()
-        self._visit = None
-        if self._record:
-            self._visit = self.visits[node] = Visit(state.copy(), state, [], [])
+        self.visit = Visit(node, state.copy()) if self._record else None
         original, allocated = iter(node.original), iter(node.allocated)
         while True:
             expected = self._run_original(original)
             actual = self._run_allocated(allocated, expected)
             if not expected and not actual:
-                return
-            if not expected or not actual or not _same_effect(expected, actual):
-                raise DivergenceError(node, expected, actual)
+                break
+            if not expected or not actual or not same_effect(expected, actual):
+                raise DivergenceError(expected, actual)
             self._take_effect(expected, actual)
+        if self.visit:
+            self.visits[node] = self.visit
 
     def _run_original(self, code: Iterator[Instr]) -> Step | None:
         variables = self._state.variables
@@ -146,8 +103,8 @@ class Lockstep:
             else:
                 return Step(instr, operands, {})
             variables.update(zip(instr.defs, results))  # noqa: B905
-            if self._visit:
-                self._visit.original.append(Step(instr, operands, _writes(instr, results), cell))
+            if self.visit:
+                self.visit.original.append(Step(instr, operands, _writes(instr, results), cell))
         return None
 
     def _run_allocated(self, code: Iterator[Instr], expected: Step | None) -> Step | None:
@@ -157,10 +114,10 @@ class Lockstep:
             operands = self._operands(instr, registers, self.allocated)
             if op.kind in _COMPUTING:
                 if op.may_trap and not self._is_safe_division(instr, operands):
-                    raise DivergenceError(self._node, None, Step(instr, operands, {}))
+                    raise DivergenceError(None, Step(instr, operands, {}))
                 registers[instr.defs[0]] = result = self.values.compute(op, operands)
-                if self._visit:
-                    self._visit.allocated.append(Step(instr, operands, {instr.defs[0]: result}))
+                if self.visit:
+                    self.visit.allocated.append(Step(instr, operands, {instr.defs[0]: result}))
             elif op.access:
                 if effect := self._use_memory(instr, op.access, operands, expected):
                     return effect
@@ -180,23 +137,34 @@ class Lockstep:
         if kind is Kind.OUTPUT or (content is None and not is_slot):
             step = Step(instr, operands, _writes(instr, stepped), cell)
             if kind is Kind.LOAD:
-                raise DivergenceError(self._node, None, step)
+                raise DivergenceError(None, step)
             return step
         if is_slot:
             self.addresses.used_slots.setdefault(cell, instr)
         if kind is Kind.LOAD:
             if content is None and (content := slots.get(cell)) is None:
-                content = self.values.atom(self._node, instr, "junk")
+                content = self._junk(instr, cell)
             writes = _writes(instr, [self._loaded(content, access), *stepped])
-            self._state.registers.update(writes)  # type: ignore[arg-type]
         else:
-            forget(slots, cell)
             writes = _writes(instr, stepped)
-            self._state.registers.update(writes)  # type: ignore[arg-type]
-            writes[cell] = slots[cell] = self._stored(operands[0], access)
-        if self._visit:
-            self._visit.allocated.append(Step(instr, operands, writes, cell, is_slot))
+            for slot in overlapping(cell):
+                if slot in slots and slot != cell:
+                    writes[slot] = self._junk(instr, slot)
+            writes[cell] = self._stored(operands[0], access)
+        self._finish(Step(instr, operands, writes, cell, is_slot))
         return None
+
+    def _finish(self, allocated: Step) -> None:
+        for place, value in allocated.writes.items():
+            if isinstance(place, str):
+                self._state.registers[place] = value
+            else:
+                self._state.slots[place] = value
+        if self.visit:
+            self.visit.allocated.append(allocated)
+
+    def _junk(self, instr: Instr, place: Place) -> Value:
+        return self.values.atom("junk", self._node, instr, place)
 
     def _take_effect(self, expected: Step, actual: Step) -> None:
         op, state = expected.instr.op, self._state
@@ -207,22 +175,22 @@ class Lockstep:
         elif op.kind is Kind.RETURN:
             for register, value in self.saved.items():
                 if state.registers[register] != value:
-                    raise DivergenceError(self._node, expected, actual, register)
+                    raise DivergenceError(expected, actual, register)
         elif op.kind is Kind.INPUT:
             value = self.values.atom(self._node, expected.instr)
             expected.writes[expected.instr.defs[0]] = actual.writes[actual.instr.defs[0]] = value
         elif op.kind is Kind.CALL:
             self._call(expected, actual)
-        state.variables.update(expected.writes)  # type: ignore[arg-type]
-        state.registers.update(actual.writes)  # type: ignore[arg-type]
-        if self._visit:
-            self._visit.original.append(expected)
-            self._visit.allocated.append(actual)
+        for variable in expected.instr.defs:
+            state.variables[variable] = expected.writes[variable]
+        if self.visit:
+            self.visit.original.append(expected)
+        self._finish(actual)
 
     def _call(self, expected: Step, actual: Step) -> None:
         call, slots = expected.instr, self._state.slots
         for register in self._clobbered:
-            actual.writes[register] = self.values.atom(self._node, call, register, "junk")
+            actual.writes[register] = self._junk(call, register)
         for result, register in zip(call.defs, conventional(call.defs), strict=True):
             expected.writes[result] = self.values.atom(self._node, call, register)
             if register in actual.instr.defs:
@@ -232,8 +200,8 @@ class Lockstep:
         if not builtin or builtin.touches_memory:
             self._state.memory.clear()
         if not builtin:
-            for slot in list(filter(self.addresses.is_shared, slots)):
-                del slots[slot]
+            for slot in filter(self.addresses.is_shared, slots):
+                actual.writes[slot] = self._junk(call, slot)
 
     def _operands(self, instr: Instr, held: dict[Reg, Value], function: Function) -> list[Value]:
         operands = [held[register] for register in instr.uses]
@@ -264,10 +232,10 @@ class Lockstep:
         return self._arguments.get(cell) or self._state.memory.get(cell)
 
     def _stored(self, value: Value, access: Access) -> Value:
-        return value if access in _EXACT else self.values.atom("stored", access, value)
+        return value if access in EXACT else self.values.atom("stored", access, value)
 
     def _loaded(self, content: Value, access: Access) -> Value:
-        return content if access in _EXACT else self.values.atom("loaded", access, content)
+        return content if access in EXACT else self.values.atom("loaded", access, content)
 
     def _is_safe_division(self, instr: Instr, operands: list[Value]) -> bool:
         operation = instr.op.operation
@@ -281,31 +249,3 @@ def _writes(instr: Instr, results: list[Value]) -> dict[Place, Value]:
 
 def _stores_to(step: Step | None, cell: Cell) -> bool:
     return step is not None and step.cell == cell and step.instr.op.kind is Kind.STORE
-
-
-def same_action(expected: Instr, actual: Instr) -> bool:
-    """Whether the two would do the same, given the same operands."""
-    old, new = expected.op, actual.op
-    if (old.kind, old.operation, old.access) != (new.kind, new.operation, new.access):
-        return False
-    if old.form is not None:
-        return True
-    results_fit = set(actual.defs) <= set(
-        conventional(expected.defs)
-    )  # unused ones may be left out
-    return old is new and results_fit and _classes(expected.uses) == _classes(actual.uses)
-
-
-def _classes(registers: tuple[Reg, ...]) -> list[str]:
-    return [register[0] for register in registers]
-
-
-def _same_effect(expected: Step, actual: Step) -> bool:
-    if not same_action(expected.instr, actual.instr):
-        return False
-    if expected.cell is None:
-        return expected.operands == actual.operands
-    is_store = expected.instr.op.kind is Kind.STORE
-    return (
-        expected.cell == actual.cell and expected.operands[:is_store] == actual.operands[:is_store]
-    )

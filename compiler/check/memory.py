@@ -1,15 +1,9 @@
 """Memory has two parts: the program's own, and the slots that allocation added.
 
 A slot lies in a local or an undeclared symbol that the original lacks; or near `rarp` in a plain
-file; or at a fixed address in the machine's spill area. A proof assumes that the program does not
-reach the slots, and is refused where it can be seen to.
+file; or at a fixed address in the machine's spill area.
 """
 
-from bisect import bisect_left
-from collections.abc import Iterator
-from typing import NamedTuple
-
-from compiler.check.flaws import Flaw, UnprovedError, line_of
 from compiler.check.values import Value, Values, atom_of, constant, offset_of, shifted
 from isa.ir import FRAME_POINTER, INCOMING, OUTGOING, Function, Instr, Program, Symbol
 from isa.opcodes import Kind
@@ -17,6 +11,7 @@ from isa.opcodes import Kind
 Cell = tuple[Value, int]  # an address and a size
 
 _COURSE_SPILL_AREA = 32768
+_LOWEST_COURSE_SPILL = 16384  # a course's whole memory may end below 32768
 _DATA_START, _DATA_START_WITHOUT_FRAMES = 65536, 1024
 _DECLARED = -1  # in place of an atom: the region of all that lies inside a declared object
 
@@ -37,31 +32,23 @@ def overlapping(cell: Cell) -> list[Cell]:
     return [(shifted(address, distance), other) for distance, other in _OVERLAPS[size]]
 
 
-def forget(cells: dict[Cell, Value], overwritten: Cell) -> None:
-    for cell in overlapping(overwritten):
-        cells.pop(cell, None)
-
-
-class SpillArea(NamedTuple):
-    """The slots that were used: spans of fixed addresses and of offsets from `rarp`, and names."""
-
-    addresses: range
-    offsets: range
-    names: tuple[str, ...]
-
-
 class Addresses:
-    """What the addresses of a program mean, and which of them each side has touched."""
+    """What the addresses of a program mean, and which of them each side has touched.
 
-    def __init__(self, before: Program, after: Program, values: Values) -> None:
+    With `anywhere`, a slot may also be at a fixed address below the spill area.
+    """
+
+    def __init__(self, before: Program, after: Program, values: Values, anywhere: bool) -> None:
         self.values = values
         self.frame = values.atom(FRAME_POINTER)
         self.touched: dict[Cell, Instr] = {}  # by the original
         self.used_slots: dict[Cell, Instr] = {}
         self._before = before
-        self._sizes: dict[Value, int] = {}  # of the program's objects
-        self._slots = {0: _fixed_area(after)}  # the offsets that slots may have from each atom
-        self._slot_names: dict[Value, str] = {}
+        self.sizes: dict[Value, int] = {}  # of the program's objects
+        self.fixed_area = _fixed_area(after)
+        # The offsets that a slot may have from each atom.
+        self._slots = {0: range(self.fixed_area.stop) if anywhere else self.fixed_area}
+        self.slot_names: dict[Value, str] = {}
         if after.plain and after.machine.has_frame_pointer:
             reach = after.machine.memory // 4
             self._slots[self.frame] = range(-reach, min(reach, _COURSE_SPILL_AREA))
@@ -79,9 +66,9 @@ class Addresses:
 
     def _declare(self, name: str, address: Value, size: int, is_added: bool) -> None:
         if is_added:
-            self._slots[address], self._slot_names[address] = range(size), name
+            self._slots[address], self.slot_names[address] = range(size), name
         else:
-            self._sizes[address] = size
+            self.sizes[address] = size
 
     def _local(self, function: Function, symbol: Symbol) -> Value:
         return self.values.add(self.frame, self._frame_offset(function, symbol))
@@ -109,7 +96,7 @@ class Addresses:
         """Two cells of one region overlap only if their addresses show it."""
         address, size = cell
         atom = atom_of(address)
-        return _DECLARED if address - atom + size <= self._sizes.get(atom, 0) else atom
+        return _DECLARED if address - atom + size <= self.sizes.get(atom, 0) else atom
 
     def is_slot(self, cell: Cell) -> bool:
         address, size = cell
@@ -131,8 +118,8 @@ class Addresses:
 
     def describe(self, cell: Cell) -> str:
         atom, offset = atom_of(cell[0]), offset_of(cell[0])
-        if atom in self._slot_names:
-            return str(Symbol(self._slot_names[atom], offset))
+        if atom in self.slot_names:
+            return str(Symbol(self.slot_names[atom], offset))
         return f"rarp{offset:+}" if atom else f"address {offset}"
 
     def advice(self) -> str:
@@ -140,64 +127,20 @@ class Addresses:
         if self._before.machine.has_frame_pointer:
             near = "a negative offset from rarp" if self._before.plain else "a new .local"
             return f"its address must be {near}"
-        return f"its address must be a known constant from {self._slots[0].start} up"
-
-    def spill_area(self) -> SpillArea:
-        names = (self._slot_names.get(atom_of(address)) for address, _ in self.used_slots)
-        return SpillArea(
-            self._span(0), self._span(self.frame), tuple(dict.fromkeys(filter(None, names)))
-        )
-
-    def _span(self, atom: Value) -> range:
-        cells = [(offset_of(at), size) for at, size in self.used_slots if atom_of(at) == atom]
-        return range(min(cells)[0], max(map(sum, cells))) if cells else range(0)
-
-    def require_apart(self) -> None:
-        """Refuse slots that the program or its input visibly reaches."""
-        for slot, intruder in self._intrusions():
-            message = f"this uses {self.describe(slot)} for spills, but {intruder}; spill elsewhere"
-            raise UnprovedError(Flaw(message, self.used_slots[slot].position))
-
-    def _intrusions(self) -> Iterator[tuple[Cell, str]]:
-        fixed = sorted(slot for slot in self.used_slots if not atom_of(slot[0]))
-        for start, content in self._before.presets + self._before.inputs:
-            first = bisect_left(fixed, (start - max(_SIZES), 0))
-            for address, size in fixed[first : bisect_left(fixed, (start + len(content), 0))]:
-                if address + size > start:
-                    yield (address, size), "the program's input is put there"
-        in_frame = [slot for slot in self.used_slots if atom_of(slot[0]) == self.frame]
-        area = self.spill_area()
-        for cell, instr in self.touched.items() if fixed or in_frame else ():
-            atom, offset = atom_of(cell[0]), offset_of(cell[0])
-            who = f"{line_of(instr.position)} of the original"
-            if atom in (0, self.frame):
-                for slot in overlapping(cell):
-                    if slot in self.used_slots:
-                        yield slot, f"{who} uses it too"
-            elif atom in self._sizes:
-                continue
-            elif offset in area.addresses:
-                yield fixed[0], f"{who} indexes an array at {offset}"
-            elif (
-                in_frame
-                and offset < area.offsets.stop
-                and self.values.has_summand(atom, self.frame)
-            ):
-                yield in_frame[0], f"{who} indexes an array at rarp{offset:+}"
+        return f"its address must be a known constant from {self.fixed_area.start} up"
 
 
 def _fixed_area(program: Program) -> range:
-    """Courses spill from 32768 up or at the top of memory. Slots must miss data and stack."""
+    """Where courses spill: from 32768 up, or at the top of memory. It misses data and stack."""
     machine = program.machine
-    start = max(min(_COURSE_SPILL_AREA, machine.memory // 2), program.protected)
     if machine.spill_area is None:
         is_empty = program.plain and not program.data
-        return range(start, min(machine.memory // 4, machine.memory if is_empty else _DATA_START))
-    start = max(min(start, machine.spill_area[0]), program.protected)
-    if program.data:
-        padded = sum(2 * data.size + 8 for data in program.data.values())
-        start = max(start, max(_DATA_START_WITHOUT_FRAMES, program.protected + 8) + padded)
-    return range(start, machine.memory)
+        end = min(machine.memory // 4, machine.memory if is_empty else _DATA_START)
+        return range(max(_LOWEST_COURSE_SPILL, program.protected), end)
+    start = min(_COURSE_SPILL_AREA, machine.memory // 2, machine.spill_area[0])
+    data_end = max(_DATA_START_WITHOUT_FRAMES, program.protected)
+    data_end += sum(2 * data.size + 16 for data in program.data.values())  # with room to align
+    return range(max(start, data_end if program.data else program.protected), machine.memory)
 
 
 class Contents:
@@ -220,4 +163,5 @@ class Contents:
             if self._region_of(cell) != region:
                 self.known.pop(cell, None)
         self._last_region, self._since_last_store = region, []
-        forget(self.known, overwritten)
+        for cell in overlapping(overwritten):
+            self.known.pop(cell, None)

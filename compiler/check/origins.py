@@ -5,7 +5,7 @@ In each node the allocated code may do once whatever the original does there. Th
 
 from collections import Counter
 
-from compiler.check.lockstep import Visit
+from compiler.check.steps import Visit
 from isa.ir import Instr, Origin
 from isa.opcodes import Kind
 

@@ -1,0 +1,147 @@
+"""Judges an allocation that came from anywhere: by proof where it can, else by running it."""
+
+from collections.abc import Sequence
+
+from compiler.check import Flaw, Proof, SpillArea, certify
+from compiler.convention import lower_arguments
+from ilocc.trials import Input, made_up_inputs, observe
+from ilocc.verdict import PROVED, REFUTED, UNPROVED, Counterexample, Verdict
+from isa.ir import Origin, Preset, Program
+from isa.opcodes import Kind
+from simulator import MAX_STEPS, Run
+
+__all__ = ["Verdict", "judge"]
+
+# Allocated code that takes this many times the original's steps is taken to be in an endless loop.
+_MOST_SLOWDOWN = 100
+_FEW_STEPS = 100_000
+_ADDED_WORK = {"spill_loads": Kind.LOAD, "spill_stores": Kind.STORE, "remats": Kind.CONSTANT}
+
+
+def judge(
+    before: Program,
+    after: Program,
+    *,
+    inputs: Sequence[Preset] | None = None,
+    stdin: str = "",
+    max_steps: int = MAX_STEPS,
+) -> Verdict:
+    """Whether `after` is a right allocation of `before` for `after.machine` and its registers.
+
+    The counts are those of a run on `inputs`, which default to the ones in `before`, and `stdin`.
+    No comment in `after` is believed. Neither program is changed.
+    """
+    given = Input(list(before.inputs if inputs is None else inputs), stdin)
+    before, after = _prepared(before, after, given)
+    outcome = certify(before, after)
+    if isinstance(outcome, Proof):
+        return _with_proof(before, after, outcome, given, max_steps)
+    if outcome.definite:
+        return Verdict(REFUTED, after.machine, outcome)
+    return _by_trial(before, after, outcome, given, max_steps)
+
+
+def _prepared(before: Program, after: Program, given: Input) -> tuple[Program, Program]:
+    before, after = before.copy(), after.copy()
+    before.machine, before.inputs = after.machine, given.presets
+    before.allocated, after.allocated = False, True
+    for function in before.functions.values():
+        lower_arguments(function, after.machine)
+    for function in after.functions.values():
+        for instr in function.instructions():
+            instr.origin = Origin.PROGRAM
+    return before, after
+
+
+def _with_proof(
+    before: Program, after: Program, proof: Proof, given: Input, max_steps: int
+) -> Verdict:
+    """Both are run even so: that gives the counts, and tests the proof's assumption."""
+    for instr, origin in proof.origins.items():
+        instr.origin = origin
+    verdict = Verdict(PROVED, after.machine, assumption=_assumption(proof.spill_area))
+    expected = observe(before, given, max_steps)
+    if expected.trap:
+        return verdict._replace(unfinished=f"the original stops: {expected.trap.message}")
+    actual = observe(after, given, max_steps)
+    if actual.trap and actual.ran_out_of_steps:
+        return verdict._replace(unfinished=f"it is {actual.trap.message}")
+    if actual.run and actual.matches(expected):
+        return verdict._replace(counts=actual.run.counts._asdict(), inputs_tried=1)
+    flaw = Flaw(
+        "every use reads the right value, but the program reaches into the spill area "
+        f"({_places(proof.spill_area) or 'empty'}) or depends on where its data and frames lie"
+    )
+    example = Counterexample(given, expected, actual)
+    return Verdict(REFUTED, after.machine, flaw, counterexample=example, inputs_tried=1)
+
+
+def _by_trial(before: Program, after: Program, flaw: Flaw, given: Input, max_steps: int) -> Verdict:
+    verdict = Verdict(UNPROVED, after.machine, flaw)
+    steps = max_steps
+    for trial in (given, *made_up_inputs(before, given)):
+        expected = observe(before, trial, steps)
+        if trial is given:
+            taken = _steps(before, expected.run) if expected.run else 0
+            steps = min(max_steps, 2 * taken + 10 * _FEW_STEPS)
+            if expected.trap:
+                verdict = verdict._replace(
+                    unfinished=f"the original stops: {expected.trap.message}"
+                )
+        if not expected.run:
+            continue
+        endless = _MOST_SLOWDOWN * _steps(before, expected.run) + _FEW_STEPS
+        actual = observe(after, trial, min(endless, max_steps))
+        if (
+            actual.ran_out_of_steps
+            and max_steps < endless
+            and expected.output.startswith(actual.output)
+        ):
+            continue  # it may only be slow
+        verdict = verdict._replace(inputs_tried=verdict.inputs_tried + 1)
+        if not actual.matches(expected):
+            example = Counterexample(trial, expected, actual)
+            return verdict._replace(verdict=REFUTED, counts=None, counterexample=example)
+        if trial is given and actual.run:
+            counts = _estimated_counts(before, expected.run, after, actual.run)
+            verdict = verdict._replace(counts=counts)
+    return verdict
+
+
+def _steps(program: Program, run: Run) -> int:
+    """Unlike the run's count of instructions, this includes library functions."""
+    return sum(
+        run.blocks[name][label] * len(block.instrs)
+        for name, function in program.functions.items()
+        for label, block in function.blocks.items()
+    )
+
+
+def _estimated_counts(before: Program, old: Run, after: Program, new: Run) -> dict[str, int]:
+    """Without a proof, what was added is known only as the excess over the original."""
+    return new.counts._asdict() | {
+        key: max(_executed(after, new, kind) - _executed(before, old, kind), 0)
+        for key, kind in _ADDED_WORK.items()
+    }
+
+
+def _executed(program: Program, run: Run, kind: Kind) -> int:
+    return sum(
+        run.blocks[name][label] * sum(instr.op.kind is kind for instr in block.instrs)
+        for name, function in program.functions.items()
+        if not function.library
+        for label, block in function.blocks.items()
+    )
+
+
+def _assumption(area: SpillArea) -> str | None:
+    places = _places(area)
+    return f"the program itself leaves the spill area alone ({places})" if places else None
+
+
+def _places(area: SpillArea) -> str:
+    fixed, offsets, names = area
+    places = [f"addresses {fixed[0]} to {fixed[-1]}"] if fixed else []
+    places += [f"rarp{offsets[0]:+} to rarp{offsets[-1]:+}"] if offsets else []
+    places += [f"@{name}" for name in names[:3]] + ["..."] * (len(names) > 3)
+    return ", ".join(places)
