@@ -94,7 +94,7 @@ def _overview() -> str:
         "usage: ilocc COMMAND [OPTION...]\n\n"
         "A compiler back end for learning and measuring register allocation.\n\n"
         f"commands:\n{commands}\n\n"
-        "example:\n  ilocc run fir -k 4\n\n"
+        "example:\n  ilocc run fir8 -k 4\n\n"
         "'ilocc COMMAND --help' gives a command's options."
     )
 

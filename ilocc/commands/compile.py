@@ -8,7 +8,7 @@ from ilocc.commands import flags
 from ilocc.job import EXPORTS, Job
 from isa.files import write_text
 
-EXAMPLE = "ilocc compile fir -k 4 --emit prespill -o fir.iloc"
+EXAMPLE = "ilocc compile fir8 -k 4 --emit prespill -o fir8.iloc"
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from ilocc.commands import flags
 from ilocc.commands.report import report
 from ilocc.job import Job
 
-EXAMPLE = "ilocc run fir -k 4 --allocator briggs"
+EXAMPLE = "ilocc run fir8 -k 4 --allocator briggs"
 
 
 def configure(parser: ArgumentParser) -> None:

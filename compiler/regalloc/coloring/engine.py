@@ -20,7 +20,7 @@ from compiler.regalloc.remat import recipes
 from compiler.regalloc.strategy import Strategy
 from compiler.regalloc.task import Task, seconds_until
 from compiler.regalloc.webs import best_name
-from isa.ir import Reg
+from isa.ir import Names, Reg, is_variable
 
 # Gives every range a register. If it cannot, it gives up segments in the round and returns None.
 Assigner = Callable[[Round, InterferenceGraph], dict[LiveRange, int] | None]
@@ -28,6 +28,7 @@ Assigner = Callable[[Round, InterferenceGraph], dict[LiveRange, int] | None]
 
 def color(task: Task, assign: Assigner, strategy: Strategy, deadline: float | None) -> Task:
     """From code without phis to physical registers."""
+    _set_dead_results_apart(task)
     pin_operands(task)
     lives = _lives(task, strategy.remat, {})
     while True:
@@ -40,6 +41,16 @@ def color(task: Task, assign: Assigner, strategy: Strategy, deadline: float | No
         elif (assignment := _assign(round_, assign)) is not None:
             round_.task.function.rename(assignment)
             return round_.task
+
+
+def _set_dead_results_apart(task: Task) -> None:
+    """A result that nobody reads needs a register for a moment, even if its variable has none."""
+    names, liveness = Names(task.function), task.liveness()
+    for block in task.function.blocks.values():
+        for instr, dead in zip(block.instrs, liveness.deaths(block), strict=True):
+            instr.rename_defs(
+                {r: names.register(r) for r in instr.defs if r in dead and is_variable(r)}
+            )
 
 
 def _lives(task: Task, remat: bool, earlier: dict[Reg, Life]) -> dict[Reg, Life]:

@@ -18,6 +18,13 @@ class Piece:
     points: list[range] = field(default_factory=list)
 
 
+def falls_apart(life: Life) -> bool:
+    """Values that each last one instruction cannot be spilled, so must not be tied together."""
+    return life.is_spilled or (
+        len(life.stretches) > 1 and all(s.start == s.stop for s in life.segments())
+    )
+
+
 def cut(
     lives: Iterable[Life], names: Names
 ) -> tuple[dict[Reg, Piece], dict[Segment, tuple[Reg, Reg]]]:
@@ -25,7 +32,7 @@ def cut(
     pieces: dict[Reg, Piece] = {}
     renaming: dict[Segment, tuple[Reg, Reg]] = {}
     for life in lives:
-        if not life.is_spilled:
+        if not falls_apart(life):
             ends = dict.fromkeys(life.segments(), (life.variable, life.variable))
         else:
             ends = dict(_name_ends(life, names))

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from compiler.regalloc.coloring.pieces import Piece, cut
+from compiler.regalloc.coloring.pieces import Piece, cut, falls_apart
 from compiler.regalloc.coloring.ranges import InterferenceGraph, LiveRange
 from compiler.regalloc.interference import build
 from compiler.regalloc.lives import MEMORY_COST, Life, Segment, Stretch
@@ -25,7 +25,7 @@ class Round:
         self.lives = lives
         self.task = base.fork()
         self.pieces, renaming = cut(lives.values(), Names(base.function))
-        insert_spill_code(self.task, [life for life in lives.values() if life.is_spilled], renaming)
+        insert_spill_code(self.task, filter(falls_apart, lives.values()), renaming)
         self.interference = build(self.task, dict(base.machine.registers), share_copies=True)
 
     def graph(self, register_class: str) -> InterferenceGraph:
@@ -40,7 +40,7 @@ class Round:
         stores = sum(s.weight for s in stretches if s.is_written and s.dirty)
         reloads = sum(stretch.weight for stretch, segment in given_up if segment.is_read)
         cost = (stores * life.store_cost + reloads * life.reload_cost) / COST_UNIT
-        return cost + _LAST_RESORT * self._is_close(life, given_up[0][1])
+        return cost + _LAST_RESORT * self._is_close(life, *given_up[0])
 
     def to_give_up(self, piece: Piece) -> list[tuple[Stretch, Segment]]:
         """What spilling the piece frees.
@@ -48,21 +48,20 @@ class Round:
         Between two references with no death in between, its register would be of use to nobody, so
         it stays there (Chaitin, 1982). Those segments go only when no other is left.
         """
-        far = [held for held in piece.held if not self._is_close(piece.life, held[1])]
+        far = [held for held in piece.held if not self._is_close(piece.life, *held)]
         return far or [held for held in piece.held if held[1].start < held[1].stop]
 
-    def _is_close(self, life: Life, segment: Segment) -> bool:
+    def _is_close(self, life: Life, stretch: Stretch, segment: Segment) -> bool:
+        if not segment.is_read or (segment is stretch.segments[0] and not stretch.is_written):
+            return False
         ends = self._ends[life.variable[0]]
-        # The instruction at the start counts only if the segment passes its result.
         first = bisect_left(ends, segment.start)
-        return first == len(ends) or ends[first] >= segment.stop + (not segment.is_read)
+        return first == len(ends) or ends[first] >= segment.stop
 
     @cached_property
     def _ends(self) -> dict[str, list[int]]:
-        """By class, the points at which a value dies, a block starts or ends, or a call is made."""
-        borders = [*self.calls, *[points.start for points in self.block_points.values()]]
-        borders += [points.stop - 1 for points in self.block_points.values()]
-        ends = {letter: list(borders) for letter in self.base.classes}
+        """By class, the points at which a value dies or a call is made."""
+        ends = {letter: list(self.calls) for letter in self.base.classes}
         for variable, life in self.lives.items():
             ends[variable[0]] += [stretch.segments[-1].stop for stretch in life.stretches]
         return {letter: sorted(points) for letter, points in ends.items()}
@@ -72,13 +71,6 @@ class Round:
         """The points at which calls overwrite the caller-saved registers."""
         instrs = enumerate(self.base.function.instructions(), 1)
         return [2 * number + 1 for number, instr in instrs if instr.op.is_call]
-
-    @cached_property
-    def block_points(self) -> dict[str, range]:
-        points, start = {}, 2
-        for label, block in self.base.function.blocks.items():
-            points[label] = range(start, start := start + 2 * len(block.instrs))
-        return points
 
     @cached_property
     def live_at(self) -> dict[Reg, list[range]]:

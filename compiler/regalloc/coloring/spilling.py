@@ -116,6 +116,7 @@ class Spills:
     def _spill_everywhere(self, live_range: LiveRange) -> None:
         piece = self.round.pieces[live_range.name]
         life, segments = piece.life, [segment for _, segment in self.round.to_give_up(piece)]
+        assert segments, f"{live_range} is too short to spill"
         if life.is_spilled and any(s.dirty and not s.segments[-1].is_read for s in life.stretches):
             give_up(life, segments)  # it was split before, so its stores are not at definitions
             return
