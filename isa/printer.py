@@ -35,7 +35,12 @@ def program_lines(program: Program) -> Iterator[tuple[str, Instr | None]]:
 
 def function_lines(function: Function, syntax: str = "rice") -> Iterator[tuple[str, Instr | None]]:
     listing = function.listing()
-    needed = {label for _, instrs in listing for instr in instrs for label in instr.labels}
+    needed = {
+        label
+        for block, instrs in listing
+        for instr in block.phis + instrs[-1:]
+        for label in instr.labels
+    }
     needed |= {block.label for block, instrs in listing if instrs and instrs[0].op is PHI}
     known: dict[object, str] = {}  # allocated code has few registers, so its lines repeat
     for block, instrs in listing:

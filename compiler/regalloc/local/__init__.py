@@ -5,10 +5,12 @@ that this needs, and `search` tries other victims against the clock. The program
 stay as they are, and in order. Only copies and `nop`s go, and constants may be made later.
 """
 
+from compiler.regalloc.local.events import events
 from compiler.regalloc.local.problem import Problem
 from compiler.regalloc.local.rewrite import rewrite
 from compiler.regalloc.local.search import EFFORT, search
 from compiler.regalloc.local.slots import fresh_slots
+from compiler.trace import Trace
 from isa.errors import IloccError
 from isa.ir import Function
 from isa.machine import Machine
@@ -16,7 +18,12 @@ from isa.opcodes import PARALLEL_COPY
 
 
 def allocate_block(
-    function: Function, machine: Machine, *, plain: bool, effort: int = EFFORT
+    function: Function,
+    machine: Machine,
+    *,
+    plain: bool,
+    effort: int = EFFORT,
+    trace: Trace | None = None,
 ) -> None:
     """Give a function of one block physical registers, in place. It need not be in SSA form.
 
@@ -26,6 +33,9 @@ def allocate_block(
     for register_class in "fr" if _has_floats(function, machine) else "r":
         problem = Problem(function, machine, register_class)
         placement = search(problem, effort)
+        if trace:
+            for event in events(problem, placement):
+                trace(event)
         rewrite(problem, placement, fresh_slots(problem, plain))
 
 

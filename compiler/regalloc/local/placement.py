@@ -135,19 +135,14 @@ class _Placer:
         return self.finished[home.since] if home and home.since != step.value else 0
 
     def _urgent_reload(self, index: int, delay: int) -> Step | None:
-        """A reload that will stall its reader if it lets `delay` more cycles go first."""
-        horizon = self.problem.load_latency
-        near: list[Step] = []
+        """A reload that may stall its reader if it lets `delay` more cycles go first."""
+        slack = self.problem.load_latency - 1 + delay
         for step in self.waiting:
-            if step.due - index >= horizon or len(near) == _STEPS_AHEAD:
+            if step.due - index >= slack:
                 break
-            near.append(step)
-        for step in near:
-            if step.action is RELOAD:
-                cover = step.due - index - step.length - delay
-                cover += sum([other.length for other in near if other.due <= step.due])
-                if cover < step.latency - 1 and self._can_run_early(step, index):
-                    return step
+            if step.action is RELOAD and self._can_run_early(step, index):
+                return step
+            slack -= step.length
         return None
 
     def _filler(self, index: int) -> Step | None:

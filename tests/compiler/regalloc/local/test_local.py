@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from compiler.check import prove
 from compiler.regalloc.local import allocate_block
 from isa.errors import IloccError, Source
 from isa.files import read_source
@@ -58,6 +59,7 @@ def test_random_blocks_keep_their_output_and_their_operations(machine):
         result = allocated(program, rng.choice([3, 3, 4, 5]), effort=rng.choice([0, 0, 0, 3000]))
         assert simulate(result).output == simulate(program).output, seed
         assert own_operations(result) == own_operations(program), seed
+        assert prove(program, result) is None, seed
 
 
 def test_a_block_that_fits_gains_nothing_and_loses_its_nops():
@@ -86,6 +88,13 @@ SUM += "loadI 64 => r9; store r3 => r9; output 64"
 def test_a_loaded_value_comes_back_from_where_it_was():
     counts = run_both(LOADS + SUM, LAB, 3)
     assert (counts.spill_stores, counts.spill_loads) == (0, 1)
+
+
+def test_the_trace_says_why_no_spill_was_needed():
+    events = []
+    allocated(parsed(LOADS + SUM, LAB), 3, trace=events.append)
+    (sentence,) = [event.sentence() for event in events if event.kind != "constant"]
+    assert sentence.endswith("the program's own memory still holds it")
 
 
 def test_a_store_to_an_unknown_address_makes_loaded_values_dirty():
