@@ -25,7 +25,7 @@ def replace_test(
     expander: Expander,
 ) -> Reg | None:
     """Return the register that is now tested. An access has each `marching` step in every round."""
-    machine, at_latch = expander.emit.machine, count.block in induction.loop.latches
+    machine = expander.emit.machine
     if count.runs is None and count.stride > 1 and not machine.has(WITH_REGISTERS["udiv"]):
         return None
     for step, variable in variables.anchors.items():
@@ -33,25 +33,21 @@ def replace_test(
             continue
         longest = machine.memory // abs(step.constant) + 2
         if count.runs and count.is_exact and count.runs * abs(step.constant) < 2**32:
-            return _end_at(induction, count, variable, _runs(count, expander), ZERO, expander)
+            return _end_at(induction, count, variable, expander.repeats(count) + 1, ZERO, expander)
         can_check = machine.has(WITH_REGISTERS["ugt"])
         if step in marching and count.certain_up_to > longest and can_check:
-            runs, miss = _runs(count, expander), ZERO
+            runs, miss = expander.repeats(count) + 1, ZERO
             if step.constant % 2 == 0:
                 # A loop this long must trap. An odd end, which is never met, lets it get that far.
                 miss = Polynomial.atom(expander.emit("ugt", expander.register(runs), longest))
             return _end_at(induction, count, variable, runs, miss, expander)
-    if not (count.is_exact and at_latch and count.condition.right.terms):
+    _, counter_value, limit = count.condition
+    # `while (n-- > 0)` tests against 0 already, but needs the old `n` beside the new.
+    if not count.is_exact or (counter_value.constant and not limit.terms):
         return None
-    runs = _runs(count, expander)
-    counter = variables.create(Recurrence(runs, Polynomial.number(-1)), "rcount")
+    runs = expander.repeats(count) + 1
+    counter = variables.create(Recurrence(runs, Polynomial.number(-1)), "rcount", count.block)
     return _end_at(induction, count, counter, runs, ZERO, expander)
-
-
-def _runs(count: Count, expander: Expander) -> Polynomial:
-    if count.runs:
-        return Polynomial.number(count.runs)
-    return expander.quotient(count.distance, count.stride) + 1
 
 
 def _end_at(
@@ -63,7 +59,7 @@ def _end_at(
     expander: Expander,
 ) -> Reg:
     tested, end = variable.following, variable.start + variable.step * runs + miss
-    if count.block not in induction.loop.latches:
+    if count.block != variable.stepped_in:
         tested, end = variable.current, end - variable.step
     block = induction.values.function.blocks[count.block]
     branch, differs = block.terminator, tested

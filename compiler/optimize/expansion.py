@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 from compiler.analysis.loops import Loop
-from compiler.analysis.polynomial import GLOBAL, LOCAL, ZERO, Polynomial, Product
-from compiler.analysis.trips import Trips
+from compiler.analysis.polynomial import GLOBAL, LOCAL, ZERO, Polynomial, Polynomials, Product
+from compiler.analysis.trips import Count, Trips
 from compiler.optimize.addresses import ADD_I
 from compiler.optimize.emit import Emitter
 from compiler.optimize.nest import Ancestry, LoopNest
-from isa.ir import FRAME_POINTER, Instr, Names, Reg, Symbol
+from isa.ir import FRAME_POINTER, Function, Instr, Names, Reg, Symbol
 from isa.machine import Machine
 from isa.semantics import wrap
 
@@ -18,10 +18,12 @@ _MOST_CANDIDATES = 4
 class Expander:
     """Works for one loop at a time: see `before`. `added` lists what it has emitted."""
 
-    def __init__(self, trips: Trips, nest: LoopNest, machine: Machine, names: Names) -> None:
-        self.trips, self.values, self.nest = trips, trips.values, nest
+    def __init__(self, function: Function, machine: Machine, nest: LoopNest) -> None:
+        self.nest = nest
+        self.values = Polynomials(function, nest.cfg, nest.loops)
+        self.trips = Trips(self.values)
         self.ancestry = Ancestry(nest)
-        self.emit = Emitter(machine, names, self._place)
+        self.emit = Emitter(machine, Names(function), self._place)
         self.added: list[Instr] = []
         self._around: list[Loop] = []
         self._holders: dict[Polynomial, list[Reg]] = {}
@@ -46,11 +48,13 @@ class Expander:
             register = self._held(total) or self._add(register, product, coefficient)
         return register or self.emit.register(0)
 
-    def quotient(self, value: Polynomial, divisor: int) -> Polynomial:
-        """Unsigned, and rounded down."""
-        if divisor == 1:
-            return value
-        return Polynomial.atom(self.emit("udiv", self.register(value), divisor))
+    def repeats(self, count: Count, at_a_time: int = 1) -> Polynomial:
+        """How often the loop goes back to its header, in whole groups of so many times."""
+        if count.runs:
+            return Polynomial.number((count.runs - 1) // at_a_time)
+        if (divisor := count.stride * at_a_time) == 1:
+            return count.distance
+        return Polynomial.atom(self.emit("udiv", self.register(count.distance), divisor))
 
     def _add(self, total: Reg, product: Product, coefficient: int) -> Reg:
         if not product:

@@ -92,6 +92,7 @@ class _Numbering:
             result, known = instr.defs[0], self._look_up(instr)
             if known != result and is_variable(known):
                 self.same[result] = known
+                self._choose_name(known, result)
                 if result in self.carried:
                     self.carried.add(known)
                 return
@@ -108,8 +109,14 @@ class _Numbering:
         if op.is_commutative:
             uses = tuple(sorted(uses))
         imm = struct.pack("d", instr.imm) if isinstance(instr.imm, float) else instr.imm
-        known = self.table.setdefault((op, uses, imm), result)
-        # A constant that serves several variables should not be named after one of them.
-        if known != result and not uses and not is_anonymous(known) and known not in self.renamed:
-            self.renamed[known] = self.names.temporary(known[0])
-        return known
+        return self.table.setdefault((op, uses, imm), result)
+
+    def _choose_name(self, known: Reg, dropped: Reg) -> None:
+        """A value takes a variable's name, unless it is a constant that serves several."""
+        if known in self.renamed or known not in self.definition:
+            return
+        if self.definition[known].op.kind is Kind.CONSTANT:
+            if not is_anonymous(known):
+                self.renamed[known] = self.names.temporary(known[0])
+        elif is_anonymous(known) and not is_anonymous(dropped):
+            self.renamed[known] = dropped

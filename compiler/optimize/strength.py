@@ -11,8 +11,8 @@ from collections.abc import Iterable
 
 from compiler.analysis.induction import Induction, Recurrence
 from compiler.analysis.loops import Loop
-from compiler.analysis.polynomial import ZERO, Polynomial, Polynomials
-from compiler.analysis.trips import Count, Trips
+from compiler.analysis.polynomial import ZERO, Polynomial
+from compiler.analysis.trips import Count
 from compiler.optimize.addresses import (
     ADD_I,
     address_registers,
@@ -25,10 +25,11 @@ from compiler.optimize.emit import BRANCHES, WITH_REGISTERS, rewrite
 from compiler.optimize.events import ExitReplaced, Reduced
 from compiler.optimize.exits import replace_test
 from compiler.optimize.expansion import Expander
+from compiler.optimize.finals import replace_final_values
 from compiler.optimize.nest import LoopNest
 from compiler.optimize.variables import Variables, split_symbol
 from compiler.trace import Trace
-from isa.ir import Function, Instr, Names, Reg
+from isa.ir import Function, Instr, Reg
 from isa.machine import Machine
 from isa.opcodes import COPIES, Kind, Mode
 
@@ -43,13 +44,14 @@ def reduce_strength(
     loops = [loop for loop in nest.loops if loop.reducible and len(loop.latches) == 1]
     if not loops or not all(map(machine.has, _NEEDED)):
         return
-    trips = Trips(Polynomials(function, nest.cfg, nest.loops))
-    expander = Expander(trips, nest, machine, Names(function))
+    expander = Expander(function, machine, nest)
+    if replace_final_values(loops, expander):
+        expander = Expander(function, machine, nest)
     readers = _Readers()
     readers.add(function.instructions())
     for loop in loops:
         expander.before(loop)
-        _Reduction(loop, trips, expander, readers, trace).run()
+        _Reduction(loop, expander, readers, trace).run()
 
 
 class _Readers:
@@ -72,9 +74,9 @@ class _Reduction:
     """`family` holds the loop's induction variables, and `cost` the cycles that each one takes."""
 
     def __init__(
-        self, loop: Loop, trips: Trips, expander: Expander, readers: _Readers, trace: Trace | None
+        self, loop: Loop, expander: Expander, readers: _Readers, trace: Trace | None
     ) -> None:
-        self.loop, self.trips, self.values = loop, trips, trips.values
+        self.loop, self.trips, self.values = loop, expander.trips, expander.values
         self.expander, self.machine = expander, expander.emit.machine
         self.readers, self.trace = readers, trace
         self.induction = Induction(self.values, loop)
@@ -105,8 +107,8 @@ class _Reduction:
         self._retire()
         if self.trace:
             name = self.values.function.name
-            for current, _, start, step in self.variables.created:
-                self.trace(Reduced(name, current, str(start), str(step)))
+            for new in self.variables.created:
+                self.trace(Reduced(name, new.current, str(new.start), str(new.step)))
             if tested:
                 self.trace(ExitReplaced(name, self.loop.header, tested))
 

@@ -9,8 +9,7 @@ from itertools import pairwise
 
 from compiler.analysis.induction import Induction
 from compiler.analysis.loops import Loop
-from compiler.analysis.polynomial import Polynomials
-from compiler.analysis.trips import Count, Trips
+from compiler.analysis.trips import Count
 from compiler.optimize.addresses import SUB_I
 from compiler.optimize.emit import BRANCHES, WITH_REGISTERS
 from compiler.optimize.events import Unrolled
@@ -37,8 +36,8 @@ def unroll_loops(
     ]
     if not loops:
         return
-    trips, names = Trips(Polynomials(function, nest.cfg, nest.loops)), Names(function)
-    expander = Expander(trips, nest, machine, names)
+    expander = Expander(function, machine, nest)
+    trips, names = expander.trips, expander.emit.names
     can_count = machine.has(WITH_REGISTERS["udiv"]) and machine.has(SUB_I)
     # All is worked out first, while the analyses still describe the function.
     plans = []
@@ -50,7 +49,7 @@ def unroll_loops(
         rounds = None
         if copies > 1 and count and not count.runs and can_count:
             expander.before(loop)
-            rounds = expander.register(expander.quotient(count.distance, count.stride * copies))
+            rounds = expander.register(expander.repeats(count, copies))
         if copies > 1:
             plans.append((loop, count, copies, rounds))
     for loop, count, copies, rounds in plans:

@@ -12,10 +12,11 @@ from isa.opcodes import PHI
 
 
 class Variable(NamedTuple):
-    """`current` is the phi's value, and `following` the one that the latch hands on."""
+    """`current` is the phi's value. `following` is the next, known at the end of `stepped_in`."""
 
     current: Reg
     following: Reg
+    stepped_in: str
     start: Polynomial
     step: Polynomial
 
@@ -39,9 +40,9 @@ class Variables:
         self.created: list[Variable] = []
 
     def keep(self, basic: Reg) -> None:
-        phi = self._induction.values.definition[basic]
-        following = phi.uses[phi.labels.index(self._induction.loop.latches[0])]
-        self._enter(Variable(basic, following, *self._induction.basic[basic]))
+        phi, (latch,) = self._induction.values.definition[basic], self._induction.loop.latches
+        following = phi.uses[phi.labels.index(latch)]
+        self._enter(Variable(basic, following, latch, *self._induction.basic[basic]))
 
     def find(self, wanted: Recurrence) -> Sum | None:
         """The value as a variable plus something that fits in an immediate."""
@@ -51,8 +52,10 @@ class Variables:
                 return Sum(variable.current, symbol, offset)
         return None
 
-    def create(self, wanted: Recurrence, like: Reg) -> Variable:
+    def create(self, wanted: Recurrence, like: Reg, stepped_in: str | None = None) -> Variable:
+        """It steps at the end of the latch, or of another block that every iteration runs."""
         expander, loop, values = self._expander, self._induction.loop, self._induction.values
+        stepped_in = stepped_in or loop.latches[0]
         names, position = expander.emit.names, expander.emit.position
         current, following = names.register(like), names.register(like)
         labels = expander.nest.preheaders[loop.header], loop.latches[0]
@@ -63,11 +66,11 @@ class Variables:
             step.op, step.imm = WITH_REGISTERS["add"], None
             step.uses += (expander.register(wanted.step),)
         values.function.blocks[loop.header].instrs.insert(0, phi)
-        values.function.blocks[loop.latches[0]].append([step])
+        values.function.blocks[stepped_in].append([step])
         values.record(phi, loop.header)
-        values.record(step, loop.latches[0])
+        values.record(step, stepped_in)
         expander.added += [phi, step]
-        self.created.append(Variable(current, following, *wanted))
+        self.created.append(Variable(current, following, stepped_in, *wanted))
         self._enter(self.created[-1])
         return self.created[-1]
 
