@@ -9,9 +9,7 @@ from compiler.c.limits import room_for_deep_trees
 from compiler.c.link import link
 from compiler.c.preprocess.directives import preprocess
 from compiler.c.preprocess.headers import Headers
-from compiler.c.symbols import Symbols
 from compiler.c.syntax.parser import parse_file
-from compiler.c.tree import Variable
 from compiler.c.typecheck.functions import check_unit
 from compiler.c.typecheck.scope import Unit
 from isa.errors import Source, UsageError
@@ -47,18 +45,12 @@ def compile_c(
             unit = Unit(warn or (lambda _: None), library.prototype)
             check_unit(unit, parse_file(preprocess(source, headers, defines, unit.report)))
             units.append(unit)
-        symbols = Symbols(units)
         if entry is not None:
-            symbols.start_at(driver := kernel_driver(entry, arguments, units))
-            return link([driver], symbols, machine)
-        return link(_roots(units, symbols), symbols, machine)
-
-
-def _roots(units: Sequence[Unit], symbols: Symbols) -> list[Variable]:
-    """What is compiled even if nothing calls it. Without a `main`, static functions are too."""
-    functions = [each for unit in units for each in unit.linked.values() if each.body]
-    main = find_function("main", units)
-    if main is None:
-        return functions
-    symbols.start_at(start := startable(main))
-    return [*(each for each in functions if each.external and not each.inline), start]
+            return link(units, kernel_driver(entry, arguments, units), [], machine)
+        functions = [each for unit in units for each in unit.linked.values() if each.body]
+        main = find_function("main", units)
+        if main is None:
+            return link(units, None, functions, machine)
+        # As in any compiler, a function that other files could call is kept even if none does.
+        public = [each for each in functions if each.external and not each.inline]
+        return link(units, startable(main), public, machine)

@@ -138,7 +138,7 @@ def _format(type: Arithmetic) -> str:
 
 def _driver(kernel: Variable, statements: str) -> Variable:
     """A library `main` with these statements, in which `kernel` names the function."""
-    unit = Unit(prototype=library.prototype, library=True)
+    unit = Unit(prototype=library.own_prototype, library=True)
     unit.scope.names["kernel"] = kernel
     (tokens,) = token_lines(Source("<entry>", f"int main(void) {{ {statements} }}"))
     check_unit(unit, parse_file(tokens))

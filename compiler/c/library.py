@@ -6,6 +6,7 @@ next to nothing, and a user is free to give a library name another meaning.
 """
 
 import re
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -24,6 +25,7 @@ _RUNTIME = Path(__file__).parent / "runtime"
 _TYPEDEFS = "typedef unsigned size_t; typedef void FILE; typedef char *va_list;"
 # In `runtime/`, what is public is declared on one line, from its first column.
 _DECLARATION = re.compile(r"^(?!static|typedef)(\w[\w *]*?(\w+)(\([^{;\n]*\))?)(?:;| \{|\[)", re.M)
+_DECLARED_IN_HEADERS = ("div", "ldiv")  # as each file has a `div_t` of its own
 _MISSING = {
     "there are no files; a program has only stdin, stdout and stderr": """fopen freopen fdopen
         fseek ftell rewind remove rename tmpfile open close""",
@@ -66,8 +68,16 @@ def why_missing(name: str) -> str | None:
 
 @cache
 def prototype(name: str) -> Variable | None:
+    """For the user's code, where the name may turn out to be the user's own."""
+    function = own_prototype(name)
+    return function and replace(function, library=False)
+
+
+@cache
+def own_prototype(name: str) -> Variable | None:
+    """For the library's code, which never calls a function of the user's by name."""
     entry = _index().get(name)
-    if entry is None or entry.prototype is None:
+    if entry is None or entry.prototype is None or name in _DECLARED_IN_HEADERS:
         return None
     (tokens,) = token_lines(Source("<library>", f"{_TYPEDEFS} {entry.prototype};"))
     check_unit(unit := Unit(library=True), parse_file(tokens))
@@ -77,12 +87,12 @@ def prototype(name: str) -> Variable | None:
 def definition(name: str) -> Variable | None:
     """For a built-in function, that is its prototype."""
     entry = _index().get(name)
-    return _compiled(entry.file).linked[name] if entry and entry.file else prototype(name)
+    return _compiled(entry.file).linked[name] if entry and entry.file else own_prototype(name)
 
 
 @cache
 def _compiled(file: Path) -> Unit:
     source = Source(f"<{file.name}>", file.read_text(encoding="utf-8"))
-    unit = Unit(prototype=prototype, library=True)
+    unit = Unit(prototype=own_prototype, library=True)
     check_unit(unit, parse_file(preprocess(source, Headers([]), (), unit.report)))
     return unit

@@ -6,10 +6,10 @@ from compiler.c import library
 from compiler.c.lower.statements import lower_function
 from compiler.c.symbols import Symbols
 from compiler.c.tree import Image, Variable
+from compiler.c.typecheck.scope import Unit
 from compiler.c.types import Signature, round_up
 from isa.errors import IloccError, Position, suggestion
 from isa.ir import FRAME_POINTER, Data, Function, Program, Symbol
-from isa.library import BUILTINS
 from isa.machine import Machine
 
 NULL_PAGE_BYTES = 4096
@@ -17,13 +17,24 @@ NULL_PAGE_BYTES = 4096
 Reference = tuple[str, Position | None]
 
 
-def link(roots: Sequence[Variable], symbols: Symbols, machine: Machine) -> Program:
-    """The roots, and all that they refer to in code that can be reached."""
+def link(
+    units: Sequence[Unit], start: Variable | None, others: Sequence[Variable], machine: Machine
+) -> Program:
+    """`start` as `main`, the `others`, and all that they refer to in code that can be reached."""
+    roots = [start, *others] if start else others
+    symbols = Symbols(units, start)
+    program = _gather(roots, symbols, machine)
+    if symbols.contested:
+        return _gather(roots, Symbols(units, start, symbols.contested), machine)
+    return program
+
+
+def _gather(roots: Sequence[Variable], symbols: Symbols, machine: Machine) -> Program:
     program = Program(machine, protected=NULL_PAGE_BYTES)
     wanted: list[Reference] = [(symbols.symbol(root, root.position).name, None) for root in roots]
     emitted: dict[str, Variable] = {}
     for name, position in wanted:  # which grows
-        variable = symbols.variables.get(name) or symbols.externals.get(name)
+        variable = symbols.variables.get(name)  # none for a routine that lowering calls
         if name in emitted or variable is None:
             continue
         emitted[name] = variable
@@ -37,7 +48,7 @@ def link(roots: Sequence[Variable], symbols: Symbols, machine: Machine) -> Progr
         elif variable.defined:
             program.data[name] = data = _data(name, variable, symbols)
             wanted += [(target.name, variable.position) for target in data.relocations.values()]
-        elif name not in BUILTINS:
+        elif not variable.library:
             raise _undefined(variable, position, symbols)
     if program.data:
         largest = max(program.data.values(), key=lambda data: data.size)

@@ -9,7 +9,6 @@ from compiler.c.typecheck.scope import Unit
 from compiler.c.types import Signature
 from isa.errors import IloccError, Position
 from isa.ir import Symbol
-from isa.library import BUILTINS
 
 
 class Namer:
@@ -34,9 +33,15 @@ class Namer:
 
 
 class Symbols:
-    """The user's definitions come first, then the library's. `variables` is keyed by ILOC name."""
+    """The user's definitions come first, then the library's. `variables` is keyed by ILOC name.
 
-    def __init__(self, units: Sequence[Unit]) -> None:
+    A function keeps its C name if it can. Where the user's `putchar` and the simulator's are both
+    needed, the name is recorded in `contested`; link again with it `reserved` for the simulator.
+    """
+
+    def __init__(
+        self, units: Sequence[Unit], start: Variable | None, reserved: Iterable[str] = ()
+    ) -> None:
         self.externals: dict[str, Variable] = {}
         for unit in units:
             for variable in unit.linked.values():
@@ -44,14 +49,21 @@ class Symbols:
                     earlier = self.externals.setdefault(variable.name, variable)
                     self.externals[variable.name] = _prevailing(earlier, variable)
         self.variables: dict[str, Variable] = {}
+        self.contested: list[str] = []
         self._names: dict[Variable, str] = {}
-        self._namer = Namer(".", ["main", *BUILTINS, *self.externals])
+        self._namer = Namer(".", ["main", *reserved])
+        if start:
+            self._name(start, "main")
+        for name, variable in self.externals.items():
+            if variable is not start:
+                self._name(variable, self._namer.fresh(name))
 
     def definition(self, variable: Variable) -> Variable:
         """The variable itself, if nothing defines it."""
         if not variable.external:
             return variable
-        return self.externals.get(variable.name) or library.definition(variable.name) or variable
+        users = None if variable.library else self.externals.get(variable.name)
+        return users or library.definition(variable.name) or variable
 
     def signature(self, function: Variable) -> Signature | None:
         """How a function really takes its arguments, whatever the caller's file declares."""
@@ -60,22 +72,20 @@ class Symbols:
             return definition.body.signature
         return definition.type if isinstance(definition.type, Signature) else None
 
-    def start_at(self, function: Variable) -> None:
-        self._name(function, "main")
-
     def symbol(self, variable: Variable, position: Position) -> Symbol:
         definition = self.definition(variable)
         if isinstance(definition.type, Signature) != isinstance(variable.type, Signature):
             message = f"'{variable.name}' is a function in one place and a variable in another"
             raise IloccError(message, position)
         if definition not in self._names:
-            name = definition.name
-            owns_name = definition.external and (name in self.externals or name in BUILTINS)
-            keeps_name = owns_name and name != "main" and name == Namer.spelled(name)
-            self._name(definition, name if keeps_name else self._namer.fresh(name))
+            is_built_in = definition.library and not definition.defined
+            name = definition.name if is_built_in else self._namer.fresh(definition.name)
+            self._name(definition, name)
         return Symbol(self._names[definition])
 
     def _name(self, variable: Variable, name: str) -> None:
+        if name in self.variables:
+            self.contested.append(name)
         self._names[variable], self.variables[name] = name, variable
 
 

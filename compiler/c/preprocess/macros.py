@@ -134,7 +134,7 @@ class Expander:
     ) -> list[Token]:
         expanded: dict[str, list[Token]] = {}
         result: list[Token] = []
-        left_is_empty = False
+        left_is_empty = spaced = False
         for token, operator, is_pasted, pastes_next in _operands(macro):
             if operator == "#":
                 tokens = [self._stringize(arguments[token.text], name)]
@@ -147,7 +147,7 @@ class Expander:
                     expanded[token.text] = self.expand(iter(arguments[token.text]), depth + 1)
                 tokens = expanded[token.text]
             self._charge(len(tokens) + 1, name)
-            start = len(result)
+            start, spaced = len(result), spaced if is_pasted else token.spaced
             result += tokens
             if is_pasted and not left_is_empty:
                 is_rest = macro.variadic and macro.params and token.text == macro.params[-1]
@@ -155,8 +155,8 @@ class Expander:
                     del result[start - (not tokens) : start]  # gcc's `, ## __VA_ARGS__`
                 elif tokens:
                     result[start - 1 : start + 1] = [self._paste(result[start - 1], tokens[0])]
-            elif tokens and tokens[0].spaced != token.spaced:
-                result[start] = tokens[0]._replace(spaced=token.spaced)
+            elif tokens and tokens[0].spaced != spaced:
+                result[start] = tokens[0]._replace(spaced=spaced)
             left_is_empty = not result or (not tokens and (left_is_empty or not is_pasted))
         if result and result[0].spaced != name.spaced:
             result[0] = result[0]._replace(spaced=name.spaced)

@@ -9,6 +9,7 @@ int vprintf(const char *, va_list);
 int vsprintf(char *, const char *, va_list);
 int vsnprintf(char *, size_t, const char *, va_list);
 void __write_error(const char *);
+void __unget(int);
 
 void *malloc(size_t);
 void *calloc(size_t, size_t);

@@ -78,6 +78,6 @@ def _old_style_parameters(unit: Unit, names: list[Node], nodes: list[Node]) -> l
     declared = {param.name: param for param in declarators.parameters(unit, nodes)}
     params = []
     for name in names:
-        params.append(declared.pop(name.name, None) or Variable(name.name, types.INT, name.coord))
+        params.append(declared.pop(name.name, Variable(name.name, types.INT, name.coord)))
         declarations.bind(unit, name.name, params[-1], name.coord)
     return params
