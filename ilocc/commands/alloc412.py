@@ -10,9 +10,9 @@ from argparse import ArgumentParser, Namespace
 
 from compiler.regalloc.local import allocate_block
 from compiler.regalloc.local.renaming import rename_live_ranges
-from isa.errors import IloccError, UsageError, combined
+from isa.errors import IloccError, UsageError, combined, describe
 from isa.files import read_source
-from isa.ir import FRAME_POINTER, Program
+from isa.ir import FRAME_POINTER, Instr, Program, Reg
 from isa.machine import FEWEST_REGISTERS, lacking
 from isa.machine_file import load_machine
 from isa.opcodes import END, FALL
@@ -86,10 +86,21 @@ def _require_lab_block(program: Program, path: str) -> None:
         )
     machine, main = program.machine, program.functions["main"]
     known = {op for op in machine.latencies if machine.has(op)} | {END, FALL}
-    errors = [
-        IloccError(lacking(machine, instr) or "", instr.position)
-        for instr in main.instructions()
-        if instr.op not in known or FRAME_POINTER in instr.uses
-    ]
+    errors: list[IloccError] = []
+    written: set[Reg] = set()
+    for instr in main.instructions():
+        if instr.op not in known or FRAME_POINTER in instr.uses:
+            errors.append(IloccError(lacking(machine, instr) or "", instr.position))
+        elif not written.issuperset(instr.uses):
+            _warn_of_unwritten(instr, written)
+        written.update(instr.defs)
     if errors:
         raise combined(errors)
+
+
+def _warn_of_unwritten(instr: Instr, written: set[Reg]) -> None:
+    for register in instr.uses:
+        if register not in written:
+            written.add(register)
+            message = f"warning: {register} is read before it is written, and is then 0"
+            print(describe(message, instr.position), file=sys.stderr)

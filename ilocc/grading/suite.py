@@ -11,6 +11,7 @@ from isa.files import read_source
 from isa.ir import Preset, Program
 from isa.machine import FEWEST_REGISTERS, MOST_REGISTERS, Machine, lacking
 from isa.machine_file import DEFAULT_MACHINE, builtin_machines, load_machine
+from isa.opcodes import PARALLEL_COPY, PHI
 from isa.parser import parse_iloc
 from isa.yamlfile import Node, parse_yaml
 
@@ -149,7 +150,9 @@ def _cases(node: Node, folder: Path, machine: Machine, counts: list[int]) -> lis
 def _program(node: Node, folder: Path, machine: Machine) -> tuple[Source, Program]:
     path = folder / node.text()
     if path.suffix.lower() == ".c":
-        raise node.error("a suite's programs are ILOC; make that with 'ilocc compile --emit iloc'")
+        raise node.error(
+            "a suite's programs are ILOC; make that with 'ilocc compile --emit select'"
+        )
     try:
         source = Source(node.text(), read_source(path).text)
     except IloccError as error:
@@ -160,7 +163,7 @@ def _program(node: Node, folder: Path, machine: Machine) -> tuple[Source, Progra
     for function in program.functions.values():
         for _, instrs in function.listing():
             for instr in instrs:
-                if problem := lacking(machine, instr):
+                if instr.op not in (PHI, PARALLEL_COPY) and (problem := lacking(machine, instr)):
                     raise IloccError(f"{problem}, so no allocator can pass", instr.position)
     return source, program
 

@@ -1,5 +1,5 @@
 """Chooses which values leave their registers: the bottom-up allocator of Best and Belady (1966),
-as in Cooper & Torczon, *Engineering a Compiler*, section 13.3.2.
+as in Cooper & Torczon, *Engineering a Compiler*, 2nd edition, section 13.3.2.
 
 The book evicts the value whose next use is farthest. Here distance is weighed against cost: a
 constant comes back in one instruction, a clean value needs a reload, and a dirty one a spill too.

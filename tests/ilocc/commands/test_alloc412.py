@@ -44,8 +44,9 @@ def test_the_output_is_in_the_labs_dialect(run):
 
 def test_x_gives_each_live_range_a_name(run):
     text = "loadI 4 => r7\nadd r7, r8 => r7\nnop\nstore r7 => r7"
-    status, out, _ = run("-x", "block.i", text=text)
+    status, out, err = run("-x", "block.i", text=text)
     assert status == 0
+    assert err.startswith("block.i:2:1: warning: r8 is read before it is written")
     assert code_of(out) == ["loadI 4 => r0", "add r0, r1 => r2", "nop", "store r2 => r2"]
 
 
