@@ -24,6 +24,7 @@ def judge(
     *,
     inputs: Sequence[Preset] | None = None,
     stdin: str = "",
+    engine: str = "auto",
     max_steps: int = MAX_STEPS,
 ) -> Verdict:
     """Whether `after` is a right allocation of `before` for `after.machine` and its registers.
@@ -35,10 +36,10 @@ def judge(
     before, after = _prepared(before, after, given)
     outcome = certify(before, after)
     if isinstance(outcome, Proof):
-        return _with_proof(before, after, outcome, given, max_steps)
+        return _with_proof(before, after, outcome, given, engine, max_steps)
     if outcome.definite:
         return Verdict(REFUTED, after.machine, outcome)
-    return _by_trial(before, after, outcome, given, max_steps)
+    return _by_trial(before, after, outcome, given, engine, max_steps)
 
 
 def _prepared(before: Program, after: Program, given: Input) -> tuple[Program, Program]:
@@ -54,16 +55,16 @@ def _prepared(before: Program, after: Program, given: Input) -> tuple[Program, P
 
 
 def _with_proof(
-    before: Program, after: Program, proof: Proof, given: Input, max_steps: int
+    before: Program, after: Program, proof: Proof, given: Input, engine: str, max_steps: int
 ) -> Verdict:
     """Both are run even so: that gives the counts, and tests the proof's assumption."""
     for instr, origin in proof.origins.items():
         instr.origin = origin
     verdict = Verdict(PROVED, after.machine, assumption=_assumption(proof.spill_area))
-    expected = observe(before, given, max_steps)
+    expected = observe(before, given, engine, max_steps)
     if expected.trap:
         return verdict._replace(unfinished=f"the original stops: {expected.trap.message}")
-    actual = observe(after, given, max_steps)
+    actual = observe(after, given, engine, max_steps)
     if actual.trap and actual.ran_out_of_steps:
         return verdict._replace(unfinished=f"it is {actual.trap.message}")
     if actual.run and actual.matches(expected):
@@ -76,11 +77,13 @@ def _with_proof(
     return Verdict(REFUTED, after.machine, flaw, counterexample=example, inputs_tried=1)
 
 
-def _by_trial(before: Program, after: Program, flaw: Flaw, given: Input, max_steps: int) -> Verdict:
+def _by_trial(
+    before: Program, after: Program, flaw: Flaw, given: Input, engine: str, max_steps: int
+) -> Verdict:
     verdict = Verdict(UNPROVED, after.machine, flaw)
     steps = max_steps
     for trial in (given, *made_up_inputs(before, given)):
-        expected = observe(before, trial, steps)
+        expected = observe(before, trial, engine, steps)
         if trial is given:
             taken = _steps(before, expected.run) if expected.run else 0
             steps = min(max_steps, 2 * taken + 10 * _FEW_STEPS)
@@ -91,7 +94,7 @@ def _by_trial(before: Program, after: Program, flaw: Flaw, given: Input, max_ste
         if not expected.run:
             continue
         endless = _MOST_SLOWDOWN * _steps(before, expected.run) + _FEW_STEPS
-        actual = observe(after, trial, min(endless, max_steps))
+        actual = observe(after, trial, engine, min(endless, max_steps))
         if (
             actual.ran_out_of_steps
             and max_steps < endless

@@ -6,8 +6,9 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ilocc.simulation import reads_input
 from isa.errors import IloccError
-from isa.ir import Preset, Program, Symbol
+from isa.ir import Preset, Program
 from isa.opcodes import Kind
 from simulator import Run, Trap, simulate
 
@@ -46,20 +47,14 @@ class Behaviour(NamedTuple):
         return (self.output, self.run.exit) == (other.output, other.run.exit)
 
 
-def observe(program: Program, given: Input, max_steps: int) -> Behaviour:
+def observe(program: Program, given: Input, engine: str, max_steps: int) -> Behaviour:
     try:
-        run = simulate(program, inputs=given.presets, stdin=given.stdin, max_steps=max_steps)
+        run = simulate(
+            program, inputs=given.presets, stdin=given.stdin, engine=engine, max_steps=max_steps
+        )
     except Trap as trap:
         return Behaviour(trap.output, trap=trap)
     return Behaviour(run.output, run)
-
-
-def reads_stdin(program: Program) -> bool:
-    return any(
-        instr.op.kind is Kind.INPUT or instr.imm == Symbol("getchar")
-        for function in program.functions.values()
-        for instr in function.instructions()
-    )
 
 
 def made_up_inputs(program: Program, given: Input) -> Iterator[Input]:
@@ -67,18 +62,18 @@ def made_up_inputs(program: Program, given: Input) -> Iterator[Input]:
     rng = random.Random(0)
     words = given.words() or _likely_words(program)
     numbers = [int(word) for word in re.findall(r"-?\d{1,9}", given.stdin)[:100_000]]
-    if not numbers and reads_stdin(program):
+    if not numbers and reads_input(program):
         numbers = [1] * _STDIN_NUMBERS
     for trial in range(_MADE_UP_INPUTS if words or numbers else 0):
         # A number may be a size or an address, so some inputs keep most of the given ones.
         share, largest = (1.0, 0.3)[trial % 2], 3 + trial
-        smallest = -largest if trial % 3 == 2 else 0
+        choices = range(-largest if trial % 3 == 2 else 0, largest + 1)
+        presets = [Preset.of_words(at, _vary(values, share, choices, rng)) for at, values in words]
+        yield Input(presets, " ".join(map(str, _vary(numbers, share, choices, rng))))
 
-        def vary(values: list[int]) -> list[int]:
-            return [rng.randint(smallest, largest) if rng.random() < share else v for v in values]  # noqa: B023
 
-        presets = [Preset.of_words(address, vary(values)) for address, values in words]
-        yield Input(presets, " ".join(map(str, vary(numbers))))
+def _vary(values: list[int], share: float, choices: range, rng: random.Random) -> list[int]:
+    return [rng.choice(choices) if rng.random() < share else value for value in values]
 
 
 def _likely_words(program: Program) -> list[tuple[int, list[int]]]:

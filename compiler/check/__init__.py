@@ -25,7 +25,7 @@ The proof assumes that the original does not trap, stays out of the spill area, 
 on where its frames lie or on what they held before.
 
 `values` has the numbers, `pairing` the common flow graph, `lockstep` rules 1 to 6, `memory` the
-slots and the aliasing, and `state` and `walk` rule 7. `spill_area` looks for signs that the
+slots and the aliasing, and `state` and `sweeps` rule 7. `spill_area` looks for signs that the
 assumption is false, and `blame` explains a failure.
 """
 
@@ -39,10 +39,10 @@ from compiler.check.lockstep import Lockstep
 from compiler.check.memory import Addresses
 from compiler.check.origins import infer_origins
 from compiler.check.pairing import pair
-from compiler.check.spill_area import SpillArea, may_spill_anywhere, require_apart, spill_area
+from compiler.check.spill_area import SpillArea, may_spill_anywhere, require_apart, used_area
 from compiler.check.steps import DivergenceError, Visit
+from compiler.check.sweeps import walk
 from compiler.check.values import Values
-from compiler.check.walk import walk
 from isa.ir import Instr, Origin, Program
 
 __all__ = ["Flaw", "Proof", "SpillArea", "certify", "prove"]
@@ -100,4 +100,4 @@ def _attempt(
             raise UnprovedError(explain(divergence, lockstep)) from None
         visits += lockstep.visits.values()
     require_apart(addresses, before)
-    return Proof(infer_origins(visits), spill_area(addresses))
+    return Proof(infer_origins(visits), used_area(addresses))

@@ -21,7 +21,7 @@ class SpillArea(NamedTuple):
     names: tuple[str, ...]
 
 
-def spill_area(addresses: Addresses) -> SpillArea:
+def used_area(addresses: Addresses) -> SpillArea:
     names = (addresses.slot_names.get(atom_of(address)) for address, _ in addresses.used_slots)
     return SpillArea(
         _span(_slots_at(addresses, 0)),
