@@ -12,7 +12,7 @@ from simulator.faults import Trap
 from simulator.interpreter import Interpreter
 from simulator.results import Counts, Run, summarize
 
-__all__ = ["ENGINES", "MAX_STEPS", "Counts", "Run", "Trap", "simulate"]
+__all__ = ["ENGINES", "MAX_STEPS", "Counts", "Run", "Trap", "llvm_ir", "simulate"]
 
 # How far each engine gets without LLVM. For `auto`, that takes about as long as loading LLVM.
 _INTERPRETED_STEPS = {"auto": 40_000, "interpreter": math.inf, "jit": 0}
@@ -48,3 +48,10 @@ def simulate(
 
         Jit(interpreter, compiles_all=engine == "jit").run()
     return summarize(interpreter)
+
+
+def llvm_ir(program: Program) -> str:
+    """Unallocated code, at any stage before its arguments are put in memory, as LLVM IR."""
+    from simulator.lowering.module import llvm_module
+
+    return llvm_module(program)

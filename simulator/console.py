@@ -31,6 +31,12 @@ class Console:
         if self._echo:
             self._echo(self._decoder.decode(text))
 
+    def write_number(self, value: int) -> None:
+        self.write(b"%d\n" % value)
+
+    def write_character(self, value: int) -> None:
+        self.write(bytes([value & 0xFF]))
+
     def write_error(self, text: bytes) -> None:
         """This is no part of the output. Only a user who is watching the run sees it."""
         self._count(text)

@@ -16,7 +16,7 @@ from simulator.builtins import Runtime
 from simulator.code import Code, Edge, Routine, Segment, Step
 from simulator.console import Console
 from simulator.faults import Exit, Fault, Trap
-from simulator.layout import Layout
+from simulator.layout import Layout, stack_top
 from simulator.state import CallStack, PendingStores, Profile, Registers
 
 # Python takes longer to find a member of an enum than to simulate an addition.
@@ -33,7 +33,7 @@ class Interpreter:
         self.memory = self.layout.initial_memory(presets)
         self.console = console
         self.registers = Registers(self.code)
-        self.registers.frame_pointer = self.layout.stack_top
+        self.registers.frame_pointer = stack_top(program)
         self.runtime = Runtime(self.memory, console, self.layout.data_end)
         self.stores = PendingStores(self.code)
         self.profile = Profile(self.code)
@@ -134,7 +134,8 @@ class Interpreter:
     def _output(self, step: Step, operands: list[Any]) -> None:
         op = step.op
         value = self.memory.load(_address(step, operands), op.access) if op.access else operands[0]
-        self.console.write(b"%d\n" % value if op.operation == "number" else bytes([value % 256]))
+        is_number = op.operation == "number"
+        (self.console.write_number if is_number else self.console.write_character)(value)
 
     def leave(self, segment: Segment) -> Segment | None:
         ending = segment.ending

@@ -29,6 +29,18 @@ def alignment_of(data: Data) -> int:
     return min(max(data.size & -data.size, 8), 4096)
 
 
+def first_data(program: Program) -> int:
+    machine = program.machine
+    first = _FIRST_DATA if machine.has_frame_pointer else _FIRST_DATA_WITHOUT_FRAMES
+    return aligned(max(min(first, machine.memory // 4), program.protected))
+
+
+def stack_top(program: Program) -> int:
+    """Plain files have no frames, and use offsets on both sides of `rarp`."""
+    size = program.machine.memory
+    return (size // 2 if program.plain else size - _ABOVE_MAIN) // 8 * 8
+
+
 class Frame(NamedTuple):
     size: int
     offsets: dict[str, int]
@@ -58,16 +70,13 @@ class Layout:
         self.addresses = {
             name: FIRST_FUNCTION + FUNCTION_SPACING * n for n, name in enumerate(self.callable)
         }
-        first = _FIRST_DATA if machine.has_frame_pointer else _FIRST_DATA_WITHOUT_FRAMES
-        self.data_end = aligned(max(min(first, machine.memory // 4), program.protected))
+        self.data_end = first_data(program)
         for data in program.data.values():
             address = self.addresses[data.name] = aligned(self.data_end, alignment_of(data))
             self.data_end = address + (aligned(data.size) or 8)
             if self.data_end > machine.memory:
                 room = f"the {machine.memory:,} bytes of memory that {machine.name} has"
                 raise IloccError(f"'{data.name}' does not fit in {room}")
-        top = machine.memory // 2 if program.plain else machine.memory - _ABOVE_MAIN
-        self.stack_top = top // 8 * 8
 
     def address(self, symbol: Symbol) -> int:
         return wrap(self.addresses[symbol.name] + symbol.offset)

@@ -17,7 +17,7 @@ class Stdio:
         return byte[0] if byte else _EOF
 
     def putchar(self, character: int) -> int:
-        self._console.write(bytes([character & 0xFF]))
+        self._console.write_character(character)
         return character & 0xFF
 
     def puts(self, address: int) -> int:

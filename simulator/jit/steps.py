@@ -53,11 +53,6 @@ def _type(cell: Cell) -> str:
     return "double" if cell.is_float else "i32"
 
 
-def canonical(builder: Builder, value: str) -> str:
-    template = "fcmp uno double {0}, 0.0; select i1 {a}, double {1}, double {0}"
-    return builder.expand(template, value, literal(NAN))
-
-
 class Steps:
     """Lowers the steps of one segment. `require` is given each condition that prevents a trap."""
 
@@ -74,6 +69,7 @@ class Steps:
         self._cells = cells
         self._memory = memory
         self._require = require
+        self._raw: dict[str, str] = {}
 
     def operands(self, step: Step) -> list[str]:
         return [*map(self._cells.read, step.uses), *map(literal, step.constants)]
@@ -98,8 +94,13 @@ class Steps:
             operation, operands = "div", operands[::-1]
         if step.op.may_trap:
             operands[1] = self._divisor(step, *operands, is_signed=operation in ("div", "rem"))
-        result = builder.compute(operation, *operands)
-        return canonical(builder, result) if operation in FLOAT_ARITHMETIC else result
+        if operation not in FLOAT_ARITHMETIC:
+            return builder.compute(operation, *operands)
+        # Which NaN an operand is makes no difference, so arithmetic need not wait for that choice.
+        raw = builder.compute(operation, *(self._raw.get(value, value) for value in operands))
+        template = "fcmp uno double {0}, 0.0; select i1 {a}, double {1}, double {0}"
+        self._raw[result := builder.expand(template, raw, literal(NAN))] = raw
+        return result
 
     def _divisor(self, step: Step, dividend: str, divisor: str, *, is_signed: bool) -> str:
         if divisor[0] != "%" and int(divisor) not in (0, -1):

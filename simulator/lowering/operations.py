@@ -13,7 +13,9 @@ _FLOAT_PREDICATES = {"eq": "oeq", "ne": "une", "lt": "olt", "le": "ole", "ge": "
 _FLOAT_ARITHMETIC = {"add": "fadd", "sub": "fsub", "mult": "fmul", "div": "fdiv"}
 _INTEGER_ARITHMETIC = {
     **{name: name for name in ("add", "sub", "and", "or", "xor", "udiv", "urem")},
-    "mult": "mul", "div": "sdiv", "rem": "srem",
+    "mult": "mul",
+    "div": "sdiv",
+    "rem": "srem",
 }
 _SHIFTS = {"lshift": "shl", "rshift": "ashr", "urshift": "lshr"}
 
@@ -30,7 +32,6 @@ _CONDITIONS = {
 
 _VALUES = {
     **{name: f"{llvm} i32 {{0}}, {{1}}" for name, llvm in _INTEGER_ARITHMETIC.items()},
-    **{name: f"and i32 {{1}}, 31; {llvm} i32 {{0}}, {{a}}" for name, llvm in _SHIFTS.items()},
     **{f"d{name}": f"{llvm} double {{0}}, {{1}}" for name, llvm in _FLOAT_ARITHMETIC.items()},
     "rsub": "sub i32 {1}, {0}",
     "rdiv": "sdiv i32 {1}, {0}",
@@ -105,6 +106,11 @@ class Builder:
             return self.compute("fadd", operands[0], self.compute("fmult", *operands[1:]))
         if operation in _ROUNDED:
             return self.compute("d2f", self.compute(_ROUNDED[operation], *operands))
+        if operation in _SHIFTS:
+            value, count = operands
+            is_number = count.lstrip("-").isdecimal()
+            count = str(int(count) & 31) if is_number else self.value(f"and i32 {count}, 31")
+            return self.value(f"{_SHIFTS[operation]} i32 {value}, {count}")
         if operation in _CONDITIONS:
             return self.value(f"zext i1 {self.condition(operation, *operands)} to i32")
         return self.expand(_VALUES[operation], *operands)

@@ -1,0 +1,1 @@
+"""Our dynamic spills beside those of LLVM's RISC-V back end, with the same code and registers."""
