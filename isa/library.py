@@ -44,6 +44,8 @@ BUILTINS: dict[str, Builtin] = {
     "abort": Builtin("", ""),
     "__assert_fail": Builtin("r", ""),  # takes the text of the condition
     "__write_error": Builtin("r", ""),  # a string, for standard error
+    "__write": Builtin("rr", ""),  # an address and a count of bytes, for standard output
+    "__unget": Builtin("r", ""),  # a byte, which is then the next one of standard input
     "strtod": Builtin("rr", "f"),
     **_each("abs labs", Builtin("r", "r", touches_memory=False)),
     **{

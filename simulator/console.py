@@ -18,8 +18,7 @@ _LONGEST_WORD = 40
 class Console:
     def __init__(self, stdin: str | TextIO, echo: Callable[[str], None] | None) -> None:
         self._stdin = io.StringIO(stdin) if isinstance(stdin, str) else stdin
-        self._unread = b""
-        self._next = 0
+        self._unread = bytearray()  # backwards, so that the next byte is the last
         self._printed = bytearray()
         self._room = MAX_OUTPUT_BYTES
         self._echo = echo
@@ -56,18 +55,21 @@ class Console:
 
     def peek(self) -> bytes:
         """The next byte, or none at the end. Input comes by the line, so that it can be typed."""
-        if self._next == len(self._unread):
+        if not self._unread:
             try:
                 line = self._stdin.readline(_LONGEST_READ).encode("utf-8", "surrogateescape")
             except (OSError, UnicodeError):
                 raise Fault("the standard input cannot be read as text") from None
-            self._unread, self._next = line, 0
-        return self._unread[self._next : self._next + 1]
+            self._unread += line[::-1]
+        return bytes(self._unread[-1:])
 
     def take(self) -> bytes:
         byte = self.peek()
-        self._next += len(byte)
+        del self._unread[-1:]
         return byte
+
+    def put_back(self, byte: bytes) -> None:
+        self._unread += byte
 
     def read_character(self) -> int:
         if not (byte := self.take()):

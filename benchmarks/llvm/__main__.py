@@ -28,6 +28,8 @@ def _race_all(path: str, ks: Sequence[int], options: Options, restrained: bool) 
         return [race(path, options._replace(k=k), restrained) for k in ks]
     except (IloccError, EmulationError, LinkError) as error:
         return str(error).partition("\n")[0]
+    except Exception as error:  # one file's trouble must not lose the others' results
+        return f"{type(error).__name__}: {error}".partition("\n")[0]
 
 
 def outcomes(

@@ -25,6 +25,12 @@ class Stdio:
         self._console.write(line)
         return len(line)
 
+    def unget(self, character: int) -> None:
+        self._console.put_back(bytes([character & 0xFF]))
+
+    def write(self, address: int, size: int) -> None:
+        self._console.write(self._memory.read(address, size & 0xFFFFFFFF))
+
     def write_error(self, address: int) -> None:
         self._console.write_error(self._memory.string(address))
 
