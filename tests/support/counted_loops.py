@@ -102,7 +102,7 @@ class _Writer:
         self.lines += [f"cbr {zero} -> {(on := self.name('on'))}, {end}", f"{on}:"]
 
     def statement(self, depth, counters, end):
-        rng, choice = self.rng, self.rng.random()
+        choice = self.rng.random()
         if choice < 0.3 and depth > 1:
             self.loop(depth - 1, counters)
         elif choice < 0.4:
