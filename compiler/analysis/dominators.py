@@ -32,11 +32,14 @@ class Dominators:
         """The nearest block that dominates all of these."""
         rank = self._cfg.rank
         first, *others = labels
+        passed = set()  # blocks that `first` dominates: no path is climbed twice
         for other in others:
-            while first != other:
+            while first != other and other not in passed:
                 if rank[first] > rank[other]:
+                    passed.add(first)
                     first = self.parent[first]
                 else:
+                    passed.add(other)
                     other = self.parent[other]
         return first
 
