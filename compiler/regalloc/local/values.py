@@ -4,7 +4,8 @@ A value is named by the index of the operation that makes it. Copies make no val
 becomes another name for the source, which coalesces them all.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import filterfalse
 
 from isa.ir import FRAME_POINTER, Function, Instr, Origin, Reg, is_variable
 from isa.opcodes import CONSTANTS, OPCODES, PARALLEL_COPY, Kind
@@ -79,7 +80,10 @@ def find_values(function: Function, register_class: str) -> Values:
             continue
         if operands and (op.is_copy or op is PARALLEL_COPY):
             current.update(zip(filter(values.owns, defs), operands, strict=True))
-            continue
+            if len(operands) == len(defs):
+                continue
+            instr, operands = _without_class(instr, values), ()
+            defs = instr.defs
         is_definition = bool(defs) and defs[0][0] == register_class
         if is_definition:
             current[defs[0]] = len(instrs)
@@ -104,6 +108,13 @@ def _find_readers(values: Values) -> None:
             if not later:
                 dying[index] += (value,)
             later.append(index)
+
+
+def _without_class(parallel_copy: Instr, values: Values) -> Instr:
+    uses = tuple(filterfalse(values.owns, parallel_copy.uses))
+    return replace(
+        parallel_copy, uses=uses, defs=tuple(filterfalse(values.owns, parallel_copy.defs))
+    )
 
 
 def _zero(register: Reg, reader: Instr) -> Instr:

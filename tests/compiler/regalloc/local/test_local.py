@@ -155,6 +155,12 @@ def test_other_code_is_refused(text, reason):
         allocated(parsed(text, RISC), 3)
 
 
+def test_a_parallel_copy_of_both_classes_costs_nothing():
+    text = """loadI 1 => r1; loadI 2 => r2; floadI 3.0 => f1; pcopy f1, r1, r2 => f2, r2, r1
+        f2i f2 => r3; write r1; write r2; write r3"""
+    assert run_both(text, RISC, 3).moves == 0
+
+
 def test_slots_are_used_again():
     """8,000 spills would not fit in the 20,000 bytes of this machine."""
     rounds = "".join(f"addI r{n}, 1 => r{n};" for n in range(5)) * 2700
