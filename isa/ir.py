@@ -283,9 +283,9 @@ class Program:
 class Names:
     """Hands out register, label and local names that a function does not use yet."""
 
-    def __init__(self, function: Function) -> None:
+    def __init__(self, function: Function, reserved: Iterable[str] = ()) -> None:
         self._function = function
-        self._taken = {FRAME_POINTER, *function.registers(), *function.blocks}
+        self._taken = {FRAME_POINTER, *function.registers(), *function.blocks, *reserved}
         self._versions: dict[str, int] = {}
 
     def register(self, like: Reg) -> Reg:

@@ -86,7 +86,7 @@ class Allocation:
         if strategy.assign == "local":
             from compiler.regalloc.local import allocate_block
 
-            allocate_block(task.function, task.machine, plain=self.source.plain)
+            allocate_block(task.function, task.machine, plain=self.source.plain, trace=task.trace)
             save_callee_saved(task)
             return task
         if strategy.colors_split_graph:

@@ -29,7 +29,7 @@ class _Writer:
     def __init__(self, task: Task, renaming: Renaming) -> None:
         self.task = task
         self.renaming = renaming
-        self.names = Names(task.function)
+        self.names = Names(task.function, reserved=(n for ends in renaming.values() for n in ends))
         entry = task.function.entry.instrs[0]
         self.instrs = [entry, *task.function.instructions()]
         self.before: dict[int, list[Instr]] = defaultdict(list)
