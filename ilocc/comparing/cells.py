@@ -1,0 +1,132 @@
+"""Runs the cells of a study, each in a process of its own, so that none can lose the others."""
+
+import hashlib
+import os
+import signal
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from functools import partial
+from importlib import import_module
+from typing import NamedTuple
+
+from ilocc.comparing.study import METRICS, Cell, Study
+from ilocc.grading.workers import in_parallel
+from ilocc.job import Job
+from isa.errors import IloccError
+
+# Imported before the first fork, so that not every cell has to.
+_USED_BY_MOST_CELLS = (
+    "simulator.jit",
+    "compiler.c",
+    "compiler.regalloc.coloring.engine",
+    "compiler.regalloc.coloring.methods",
+    "highspy",
+)
+_QUOTED_CHARACTERS = 60
+
+
+class Behaviour(NamedTuple):
+    """What a program did, in little space."""
+
+    exit: int
+    output_start: str
+    output_digest: bytes
+
+    def __str__(self) -> str:
+        return f"prints {self.output_start!r} and returns {self.exit}"
+
+
+class Measured(NamedTuple):
+    counts: dict[str, int]
+    optimal: bool | None
+    compile_seconds: float
+    behaviour: Behaviour
+
+
+class Failed(NamedTuple):
+    message: str
+
+
+Outcome = Measured | Failed
+
+
+def run_cells(
+    study: Study,
+    timeout: float,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> dict[Cell, Outcome]:
+    """A cell that takes more than `timeout` seconds is stopped."""
+    cells = study.cells
+    outcomes: dict[Cell, Outcome] = {}
+    progress(0, len(cells))
+    for cell, outcome in _as_they_end(study, cells, timeout, jobs or processors()):
+        outcomes[cell] = outcome
+        progress(len(outcomes), len(cells))
+    in_order = {cell: outcomes[cell] for cell in cells}
+    return in_order | _disagreements(in_order)
+
+
+def processors() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _as_they_end(
+    study: Study, cells: Sequence[Cell], timeout: float, jobs: int
+) -> Iterator[tuple[Cell, Outcome]]:
+    if not hasattr(os, "fork"):
+        yield from ((cell, _measure(study, cell)) for cell in cells)
+        return
+    for module in _USED_BY_MOST_CELLS:
+        with suppress(ImportError):  # the cells that need it will say so
+            import_module(module)
+    started = [time.monotonic()] * jobs  # each further cell starts when one ends
+    number = {cell: index for index, cell in enumerate(cells)}
+    with closing(in_parallel(partial(_measure_within, timeout, study), cells, jobs)) as results:
+        for cell, outcome in results:
+            if outcome is None:
+                is_late = time.monotonic() - started[number[cell]] >= timeout
+                outcome = Failed(f"it was stopped after {timeout:g} s" if is_late else "it crashed")
+            yield cell, outcome
+            started.append(time.monotonic())
+
+
+def _measure_within(timeout: float, study: Study, cell: Cell) -> Outcome:
+    # Left to the system, these signals end a process even inside a solver or native code.
+    for ending in (signal.SIGTERM, signal.SIGALRM):
+        signal.signal(ending, signal.SIG_DFL)
+    signal.setitimer(signal.ITIMER_REAL, timeout)
+    return _measure(study, cell)
+
+
+def _measure(study: Study, cell: Cell) -> Outcome:
+    try:
+        result = Job(study.programs[cell.row.program], study.options_of(cell)).run()
+    except IloccError as error:
+        return Failed(str(error))
+    except Exception as error:
+        return Failed(f"it crashed: {type(error).__name__}: {error}")
+    digest = hashlib.sha256(result.output.encode(errors="replace")).digest()
+    return Measured(
+        {metric: getattr(result, metric) for metric in METRICS},
+        result.optimal,
+        result.compile_seconds,
+        Behaviour(result.exit, result.output[:_QUOTED_CHARACTERS], digest),
+    )
+
+
+def _disagreements(outcomes: Mapping[Cell, Outcome]) -> dict[Cell, Outcome]:
+    """The cells that do something else than most cells of their program."""
+    behaviours = {c: o.behaviour for c, o in outcomes.items() if isinstance(o, Measured)}
+    votes: dict[str, Counter[Behaviour]] = {}
+    for cell, behaviour in behaviours.items():
+        votes.setdefault(cell.row.program, Counter())[behaviour] += 1
+    return {
+        cell: Failed(f"the outputs differ: here the program {behaviour}, but elsewhere it {usual}")
+        for cell, behaviour in behaviours.items()
+        if behaviour != (usual := votes[cell.row.program].most_common(1)[0][0])
+    }

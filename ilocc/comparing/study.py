@@ -1,0 +1,89 @@
+"""What a comparison varies, and what it measures the methods against."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from compiler.address import ADDRESS_METHODS
+from compiler.coalesce import COALESCERS
+from compiler.regalloc.strategy import ALLOCATORS
+from ilocc.options import Method, Options
+from isa.errors import Source
+
+METRICS = (
+    "spills",
+    "spill_loads",
+    "spill_stores",
+    "remats",
+    "moves",
+    "updates",
+    "cycles",
+    "instructions",
+    "code_size",
+)
+
+
+class Axis(NamedTuple):
+    """An option that can be varied, with the count that its methods compete on."""
+
+    option: str
+    built_in: Collection[str]
+    metric: str
+    baseline: str
+    optimum: str
+    left_out: Collection[str] = ()
+
+    @property
+    def usual_methods(self) -> list[str]:
+        return [name for name in self.built_in if name not in (*self.left_out, self.optimum)]
+
+
+# `local` takes single blocks only, and `ilp` finds what `exact` does.
+BY_ALLOCATOR = Axis("allocator", ALLOCATORS, "spills", "briggs", "optimal", ["local"])
+BY_COALESCER = Axis("coalescer", COALESCERS, "moves", "iterated", "exact", ["ilp"])
+BY_ADDRESS = Axis("address", ADDRESS_METHODS, "updates", "priority", "optimal")
+
+
+class Size(NamedTuple):
+    """Numbers of registers. None leaves one to the machine."""
+
+    k: int | None = None
+    address_registers: int | None = None
+
+
+class Row(NamedTuple):
+    program: str
+    size: Size
+
+
+class Cell(NamedTuple):
+    row: Row
+    method: str
+
+
+@dataclass(frozen=True)
+class Study:
+    """Programs and methods go by the names that are shown. `options` hold for every cell."""
+
+    programs: dict[str, Sequence[Source]]
+    axis: Axis
+    methods: dict[str, Method]
+    sizes: Sequence[Size]
+    options: Options
+    baseline: str
+
+    @property
+    def rows(self) -> list[Row]:
+        return [Row(program, size) for program in self.programs for size in self.sizes]
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [Cell(row, method) for row in self.rows for method in self.methods]
+
+    @property
+    def optimum(self) -> str | None:
+        return self.axis.optimum if self.axis.optimum in self.methods else None
+
+    def options_of(self, cell: Cell) -> Options:
+        varied = {self.axis.option: self.methods[cell.method], **cell.row.size._asdict()}
+        return Options(**self.options._asdict() | varied)
