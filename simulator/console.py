@@ -20,7 +20,7 @@ class Console:
         self._stdin = io.StringIO(stdin) if isinstance(stdin, str) else stdin
         self._unread = bytearray()  # backwards, so that the next byte is the last
         self._printed = bytearray()
-        self._room = MAX_OUTPUT_BYTES
+        self.room = MAX_OUTPUT_BYTES
         self._echo = echo
         self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
 
@@ -43,8 +43,8 @@ class Console:
             sys.stderr.write(text.decode("utf-8", "replace"))
 
     def _count(self, text: bytes) -> None:
-        self._room -= len(text)
-        if self._room < 0:
+        self.room -= len(text)
+        if self.room < 0:
             raise Fault(f"the program printed more than {MAX_OUTPUT_BYTES:,} bytes")
 
     def close(self) -> str:

@@ -35,6 +35,8 @@ class Runtime:
 
     def _arguments(self, params: str, given: list[Any], outgoing: int) -> list[Any]:
         """Those that a call does not list are in its outgoing area, the integers first."""
+        if len(given) == len(params) and "f" not in params and float not in map(type, given):
+            return given
         values: dict[str, list[Any]] = {"r": [], "f": []}
         for value in given:
             values["f" if isinstance(value, float) else "r"].append(value)

@@ -55,8 +55,10 @@ class _Conversion:
 
 
 def format_text(memory: Memory, template: int, argument_address: int) -> bytes:
+    if b"%" not in (content := memory.string(template)):
+        return content
     # Latin-1 maps bytes to characters one to one, so widths count bytes, as they do in C.
-    source = memory.string(template).decode("latin-1")
+    source = content.decode("latin-1")
     arguments = Arguments(memory, argument_address)
     text, done = "", 0
     for found in _CONVERSION.finditer(source):

@@ -1,9 +1,9 @@
 """Compiles the segments that run often, and leaves the rest to the interpreter.
 
 Both work on the same state, so control can pass between them at any segment, and nothing is ever
-run twice. Compiled code does only what cannot go wrong. It hands an instruction that prints, reads
-or would trap over to the interpreter, and it keeps no call of the simulated program on the real
-stack. It also comes back every few million steps, which lets Ctrl-C through.
+run twice. Compiled code does only what cannot go wrong. It hands an instruction that is rare or
+would trap over to the interpreter, and it keeps no call of the simulated program on the real stack.
+It also comes back every few million steps, which lets Ctrl-C through.
 """
 
 from collections.abc import Callable, Iterable, Iterator

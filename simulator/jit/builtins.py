@@ -3,20 +3,22 @@
 from collections.abc import Callable
 
 from simulator.builtins.maths import LIBM_SIGNATURES, libm_address
+from simulator.jit.printing import print_value
+from simulator.jit.shared import Shared
 from simulator.lowering.operations import Builder
 from simulator.memory import Memory
 
 _DIVISIONS = {"__divdi3": "sdiv", "__moddi3": "srem", "__udivdi3": "udiv", "__umoddi3": "urem"}
 _COPIES = ("memcpy", "memmove")
 
-COMPILED = frozenset((*LIBM_SIGNATURES, *_DIVISIONS, *_COPIES, "memset", "abs", "labs"))
+COMPILED = frozenset((*LIBM_SIGNATURES, *_DIVISIONS, *_COPIES, "memset", "abs", "labs", "putchar"))
 
 
 def call_builtin(
     builder: Builder,
+    shared: Shared,
     name: str,
     arguments: list[str],
-    memory: Memory,
     require: Callable[[str], None],
 ) -> list[str]:
     """The results. If a condition given to `require` fails, the interpreter makes the call."""
@@ -26,6 +28,19 @@ def call_builtin(
         return _divide(builder, _DIVISIONS[name], arguments, require)
     if name in ("abs", "labs"):
         return [builder.value(f"call i32 @llvm.abs.i32(i32 {arguments[0]}, i1 false)")]
+    if name == "putchar":
+        print_value(builder, shared, arguments[0], "character", require)
+        return [builder.compute("low_byte", arguments[0])]
+    return [_fill(builder, shared.interpreter.memory, name, arguments, require)]
+
+
+def _fill(
+    builder: Builder,
+    memory: Memory,
+    name: str,
+    arguments: list[str],
+    require: Callable[[str], None],
+) -> str:
     target, source = arguments[:2]
     size = builder.value(f"zext i32 {arguments[2]} to i64")
 
@@ -41,7 +56,7 @@ def call_builtin(
         intrinsic, second = "memset.p0", "i8 " + builder.value(f"trunc i32 {source} to i8")
     first = checked(target)
     builder.emit(f"call void @llvm.{intrinsic}.i64({first}, {second}, i64 {size}, i1 false)")
-    return [target]
+    return target
 
 
 def _call_libm(builder: Builder, name: str, arguments: list[str]) -> str:

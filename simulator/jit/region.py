@@ -5,7 +5,7 @@ run next, or a negative number that hands one step over. Where another region ha
 it goes there by a tail call.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from isa.library import BUILTINS
 from isa.opcodes import Kind
@@ -22,6 +22,7 @@ from simulator.code import (
 )
 from simulator.jit.builtins import COMPILED, call_builtin
 from simulator.jit.flow import Flow, Place
+from simulator.jit.printing import PRINT_NUMBER, print_value
 from simulator.jit.shared import Shared, address_of, pointer_to
 from simulator.jit.steps import Cells, Steps
 from simulator.jit.timing import STORES_READY, Pending, Timing
@@ -59,7 +60,8 @@ class Region:
         for segment in self._segments:
             self._lower(segment)
         function = self._flow.function(self.name)
-        return function + STORES_READY * ("@stores_ready" in function)
+        helpers = {"@stores_ready": STORES_READY, "@print_number": PRINT_NUMBER}
+        return function + "".join(text for name, text in helpers.items() if name in function)
 
     def _lower(self, segment: Segment) -> None:
         flow, registers = self._flow, self._machine.registers
@@ -104,10 +106,18 @@ class Region:
             self._call(segment, place, cells)
         elif ending is Kind.RETURN:
             self._return(segment, place, cells)
+        elif ending is Kind.OUTPUT and not (step := segment.steps[-1]).op.access:
+            value, require = cells.read(step.uses[0]), self._requiring(segment, place)
+            print_value(flow, self._shared, value, step.op.operation, require)
+            self._follow(segment.edges[0], place, cells)
         elif ending in (Kind.INPUT, Kind.OUTPUT, Kind.HALT):
             flow.exit(_handing_over(segment), place)
         else:
             self._follow(segment.edges[0], place, cells)
+
+    def _requiring(self, segment: Segment, place: Place) -> Callable[[str], None]:
+        """Takes a condition without which the segment's last step is left to the interpreter."""
+        return lambda condition: self._flow.exit_unless(condition, _handing_over(segment), place)
 
     def _follow(self, edge: Edge, place: Place, cells: Cells) -> None:
         cells.copy(edge.phis)
@@ -149,22 +159,17 @@ class Region:
         return place._replace(window=flow.value(f"add i64 {place.window}, {size}"))
 
     def _call_builtin(self, segment: Segment, name: str, place: Place, cells: Cells) -> None:
-        flow, call, refusal = self._flow, segment.steps[-1], _handing_over(segment)
+        flow, call = self._flow, segment.steps[-1]
         is_as_declared = (
             name in COMPILED
             and _classes(call.uses) == BUILTINS[name].params
             and BUILTINS[name].results.startswith(_classes(call.defs))
         )
         if not is_as_declared:
-            flow.exit(refusal, place)
+            flow.exit(_handing_over(segment), place)
             return
-        results = call_builtin(
-            flow,
-            name,
-            [cells.read(cell) for cell in call.uses],
-            self._machine.memory,
-            lambda condition: flow.exit_unless(condition, refusal, place),
-        )
+        arguments, require = list(map(cells.read, call.uses)), self._requiring(segment, place)
+        results = call_builtin(flow, self._shared, name, arguments, require)
         following = self._machine.code.segments[segment.number + 1]
         for cell, result in zip(following.receiving.sources, results, strict=False):
             cells.write(cell, result)

@@ -8,7 +8,8 @@ from mmap import mmap
 from simulator.interpreter import Interpreter
 from simulator.state import counters
 
-_SCALARS = ("clock", "fuel", "window", "depth", "finish", "charged", "heap_end")
+_SCALARS = ("clock", "fuel", "window", "depth", "finish", "charged", "heap_end", "room", "printed")
+_BUFFER_BYTES = 1 << 14
 _LAYOUT = struct.Struct(f"{len(_SCALARS)}q")
 
 
@@ -27,6 +28,7 @@ class Shared:
         self.interpreter = interpreter
         self.regions = counters(len(interpreter.code.segments))
         self.entries = array("q", [routine.entry for routine in interpreter.code.routines.values()])
+        self.buffer = bytearray(_BUFFER_BYTES)
         self._scalars = bytearray(_LAYOUT.size)
         self._fuel = 0
         self.scalars = {name: pointer_to(self._scalars, 8 * n) for n, name in enumerate(_SCALARS)}
@@ -44,6 +46,8 @@ class Shared:
             lender.finish,
             lender.charged,
             lender.runtime.heap.end,
+            min(lender.console.room, _BUFFER_BYTES),
+            0,
         )
 
     def take_back(self) -> None:
@@ -55,6 +59,9 @@ class Shared:
             lender.calls.depth,
             lender.finish,
             lender.charged,
-            _,
+            *_,
+            printed,
         ) = _LAYOUT.unpack_from(self._scalars)
         lender.steps_left -= self._fuel - fuel
+        if printed:
+            lender.console.write(bytes(self.buffer[:printed]))

@@ -41,7 +41,9 @@ class FunctionBuilder(Builder):
             self._lower_block(block)
         typed = (f"{type_of(r)} {name}" for r, name in zip(function.params, params, strict=True))
         head = f"{self._symbols.name(function.name)}({', '.join(typed)})"
-        return "\n".join([f"define {self._signature.result_type} {head} {{", *self.lines, "}"])
+        # Without `nobuiltin`, LLVM would take a program's own `sqrt` for the usual one.
+        head = f"define {self._signature.result_type} {head} nobuiltin {{"
+        return "\n".join([head, *self.lines, "}"])
 
     def fresh(self) -> str:
         return self._unique("t")[1:]
