@@ -114,7 +114,9 @@ class Addresses:
             for instr in allocated.instructions()
             if isinstance(instr.imm, int)
         )
-        return {cell: constant(0) for cell in cells if self.is_slot(cell)}
+        # Below the spill area an input may have been put anywhere.
+        lowest = self.fixed_area.start
+        return {cell: constant(0) for cell in cells if cell[0] >= lowest and self.is_slot(cell)}
 
     def describe(self, cell: Cell) -> str:
         atom, offset = atom_of(cell[0]), offset_of(cell[0])
@@ -125,7 +127,7 @@ class Addresses:
     def advice(self) -> str:
         """Where slots may be."""
         if self._before.machine.has_frame_pointer:
-            near = "a negative offset from rarp" if self._before.plain else "a new .local"
+            near = "a negative offset from rarp" if self._before.plain else "inside a new .local"
             return f"its address must be {near}"
         return f"its address must be a known constant from {self.fixed_area.start} up"
 

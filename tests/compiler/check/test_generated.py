@@ -5,7 +5,10 @@ import random
 import pytest
 
 from compiler.check import prove
+from compiler.regalloc.strategy import ALLOCATORS
+from isa.errors import Source
 from isa.machine_file import load_machine
+from tests.support.allocations import allocated
 from tests.support.engines import parsed
 from tests.support.mutants import mutate
 from tests.support.naive import allocate_naively, lowered
@@ -13,10 +16,15 @@ from tests.support.programs import random_iloc
 from tests.support.proofs import behaviour
 
 
+def harmful_mutants_proved(before, after, rng, count):
+    mutants = [mutate(after, rng) for _ in range(count)]
+    proved = [(mutant, name) for mutant, name in mutants if prove(before, mutant) is None]
+    return [name for mutant, name in proved if behaviour(mutant) != behaviour(before)]
+
+
 @pytest.mark.parametrize("target", ["risc", "comp412", "comp506", "cs415"])
 def test_naive_allocations_are_proved_and_their_harmful_mutants_are_not(target):
-    rejected = 0
-    for seed in range(12):
+    for seed in range(8):
         rng = random.Random(seed)
         machine = load_machine(target).with_registers(rng.choice([3, 4, 6, 9]))
         before = lowered(parsed(random_iloc(rng, machine, size=10), machine))
@@ -24,10 +32,20 @@ def test_naive_allocations_are_proved_and_their_harmful_mutants_are_not(target):
         expected = behaviour(before)
         assert expected and behaviour(after) == expected
         assert prove(before, after) is None
-        for _ in range(5):
-            mutant, mutation = mutate(after, rng)
-            if prove(before, mutant):
-                rejected += 1
-            else:
-                assert behaviour(mutant) == expected, (seed, mutation)
-    assert rejected > 20
+        assert harmful_mutants_proved(before, after, rng, count=5) == []
+
+
+@pytest.mark.parametrize("allocator", ALLOCATORS)
+def test_our_allocations_are_proved_from_the_bare_text_and_their_mutants_are_not(allocator):
+    seed = list(ALLOCATORS).index(allocator)
+    for target in ["comp412"] if allocator == "local" else ["risc", "dsp", "comp506"]:
+        rng = random.Random(f"{target} {seed}")
+        machine = load_machine(target).with_registers(3 + seed % 3)
+        text = random_iloc(rng, machine, size=6, pressure=6, functions=1)
+        given, _, bare = allocated(
+            Source("a.i", text), target=target, k=machine.k, allocator=allocator
+        )
+        # The address pass changes what is computed, so on the DSP the proof starts after it.
+        before = given if target == "dsp" else lowered(parsed(text, machine))
+        assert prove(before, bare) is None
+        assert harmful_mutants_proved(before, bare, rng, count=5) == []

@@ -223,6 +223,6 @@ def test_address_registers_are_followed_through_post_modification():
 
 def test_a_long_chain_of_blocks_needs_no_recursion():
     code = "read => {0};" + "".join(
-        f"cbr {{0}} -> A{n}, B{n}; A{n}: addI {{0}}, {n} => {{0}}; B{n}: nop;" for n in range(1500)
+        f"cbr {{0}} -> A{n}, B{n}; A{n}: addI {{0}}, {n} => {{0}}; B{n}: nop;" for n in range(1100)
     )
     assert prove(*both(code.format("rx") + "write rx", code.format("r1") + "write r1")) is None

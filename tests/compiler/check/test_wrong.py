@@ -185,6 +185,10 @@ def test_is_not_proved(name):
     assert not flaw_of_wrong(*WRONG[name]).definite
 
 
+def test_memory_where_an_input_could_be_is_not_taken_for_zero():
+    assert prove(*both("write ra", "loadI 8 => r0; load r0 => r0; write r0"))
+
+
 def test_a_call_clobbers_address_registers():
     code = ".function main(); aloadI 8 => a0; call @f; a2i a0 => {0}; write {0}; ret;"
     code += ".function f(); aloadI 4 => a0; ret"

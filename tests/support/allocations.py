@@ -1,0 +1,27 @@
+"""Allocations to judge: the product's own, with nothing left that says how they were made."""
+
+import re
+
+from compiler.regalloc.strategy import ALLOCATORS
+from ilocc.job import Job
+from ilocc.options import Options
+from isa.errors import Source
+from isa.parser import parse_iloc
+from isa.printer import format_program
+
+
+def allocated(source, **options):
+    """What the allocator is given, its output, and that output read back without comments."""
+    stages = dict.fromkeys(("select", "allocate"))
+    job = Job([source], Options(**options))
+    for stage, program in job.pipeline.stages():
+        if stage in stages:
+            stages[stage] = program()
+    given, marked = stages.values()
+    bare = re.sub(r"// (allocated|spill|reload|remat|copy|update).*", "", format_program(marked))
+    return given, marked, parse_iloc(Source("after.i", bare), marked.machine)
+
+
+def allocators_for(machine_name):
+    """The local allocator takes one block only, which is what COMP 412's machine runs."""
+    return [name for name in ALLOCATORS if name != "local" or machine_name == "comp412"]
