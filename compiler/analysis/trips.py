@@ -53,7 +53,12 @@ def trip_counts(function: Function, cfg: Cfg, loops: Loops) -> dict[str, float]:
         return {}
     trips = Trips(Polynomials(function, cfg, loops))
     counts = {loop.header: trips.count(Induction(trips.values, loop)) for loop in candidates}
-    return {header: count.runs for header, count in counts.items() if count and count.runs}
+    # An uncertain count will do for an estimate, unless the counter starts beyond its limit.
+    return {
+        header: count.runs
+        for header, count in counts.items()
+        if count and count.runs and (count.is_exact or count.distance.constant >= 0)
+    }
 
 
 class Trips:

@@ -55,10 +55,23 @@ class Aliases:
         if a.address and b.address and a.address[:2] == b.address[:2]:
             gap = b.address.offset - a.address.offset
             return gap % 2**32 < a.size or -gap % 2**32 < b.size
+        # The textbook's variables are undeclared symbols beside `rarp`.
+        if a.address and b.address and a.address.base == b.address.base and self._are_apart(a, b):
+            return False
         if ANYWHERE not in (a.within, b.within):
             return a.within == b.within
         other = b.within if a.within == ANYWHERE else a.within
         return other[0] != LOCAL or self._frame_escapes or other in self._escaped
+
+    def _are_apart(self, *references: Reference) -> bool:
+        """Whether each displacement, taken as an address, lies inside its own global."""
+        return all(
+            address
+            and address.symbol not in self._function.locals
+            and (data := self._program.data.get(address.symbol))
+            and 0 <= address.offset <= data.size - size
+            for _, address, size in references
+        )
 
     def _named(self, instr: Instr) -> list[str]:
         """The objects that its constant and its use of `rarp` point into."""

@@ -59,7 +59,7 @@ def _end_at(
     expander: Expander,
 ) -> Reg:
     tested, end = variable.following, variable.start + variable.step * runs + miss
-    if count.block != variable.stepped_in:
+    if not expander.trips.dominators.dominates(variable.stepped_in, count.block):
         tested, end = variable.current, end - variable.step
     block = induction.values.function.blocks[count.block]
     branch, differs = block.terminator, tested

@@ -8,7 +8,7 @@ from compiler.analysis.trips import Count, Trips
 from compiler.optimize.addresses import ADD_I
 from compiler.optimize.emit import Emitter
 from compiler.optimize.nest import Ancestry, LoopNest
-from isa.ir import FRAME_POINTER, Function, Instr, Names, Reg, Symbol
+from isa.ir import FRAME_POINTER, Function, Instr, Names, Reg, Symbol, copy_instr
 from isa.machine import Machine
 from isa.semantics import wrap
 
@@ -82,6 +82,8 @@ class Expander:
             return self._place(
                 Instr(ADD_I, (FRAME_POINTER,), target, place, (), self.emit.position)
             )
+        if atom == FRAME_POINTER:  # which no phi may read
+            return self._place(copy_instr(atom, self.emit.names.temporary(), self.emit.position))
         return atom
 
     def _urgency(self, term: tuple[Product, int]) -> tuple[int, bool, Product]:

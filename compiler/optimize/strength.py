@@ -1,25 +1,18 @@
 """Strength reduction: what a loop derives from its counters gets an induction variable of its own.
 
-Each variable costs a register and an addition in every iteration, so they are shared. Addresses
-that differ by a constant use one variable and offsets. Addresses that differ by an invariant use
-one variable and the indexed mode. Inner loops go first, and what they leave in their preheaders is
-reduced in the loop around them. Dead code elimination then removes what was replaced.
+Each variable costs a register and an addition in every iteration, so they are shared: see
+`pointers`. Inner loops go first, and what they leave in their preheaders is reduced in the loop
+around them. Dead code elimination then removes what was replaced.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable
 
-from compiler.analysis.induction import Induction, Recurrence
+from compiler.analysis.induction import Induction
 from compiler.analysis.loops import Loop
-from compiler.analysis.polynomial import ZERO, Polynomial
+from compiler.analysis.polynomial import ZERO
 from compiler.analysis.trips import Count
-from compiler.optimize.addresses import (
-    ADD_I,
-    address_registers,
-    at_address,
-    is_plain_access,
-    readdressed,
-)
+from compiler.optimize.addresses import ADD_I, address_registers, is_plain_access
 from compiler.optimize.copies import is_anonymous
 from compiler.optimize.emit import BRANCHES, WITH_REGISTERS, rewrite
 from compiler.optimize.events import ExitReplaced, Reduced
@@ -27,7 +20,8 @@ from compiler.optimize.exits import replace_test
 from compiler.optimize.expansion import Expander
 from compiler.optimize.finals import replace_final_values
 from compiler.optimize.nest import LoopNest
-from compiler.optimize.variables import Variables, split_symbol
+from compiler.optimize.pointers import Access, reduce_addresses
+from compiler.optimize.variables import Variables
 from compiler.trace import Trace
 from isa.ir import Function, Instr, Reg
 from isa.machine import Machine
@@ -83,7 +77,7 @@ class _Reduction:
         self.variables = Variables(self.induction, expander)
         self.family = dict(self.induction.basic)
         self.cost = dict.fromkeys(self.family, 0)
-        self.accesses: dict[Instr, tuple[Recurrence, str]] = {}
+        self.accesses: dict[Instr, Access] = {}
         self.kept: set[Reg] = set()
 
     def run(self) -> None:
@@ -93,12 +87,11 @@ class _Reduction:
         count = self.trips.count(self.induction)
         test = self._test(count) if count else None
         self._reduce_values([r for r in self.family if self._is_read(r, besides=test)])
-        marching = {
-            recurrence.step
-            for recurrence, label in self.accesses.values()
-            if self.trips.runs_every_iteration(self.loop, label)
-        }
-        self._reduce_addresses()
+        accesses = list(self.accesses.values())
+        for access in reduce_addresses(accesses, self.variables, self.expander):
+            for register in address_registers(access.instr):
+                self._keep(register)
+        marching = {access.address.step for access in accesses if access.in_every_iteration}
         tested = None
         if count and test and self.kept.isdisjoint(count.condition.left.atoms()):
             tested = replace_test(self.induction, count, self.variables, marching, self.expander)
@@ -124,7 +117,8 @@ class _Reduction:
                     parts = self.values.operands(instr, label)[instr.op.kind is Kind.STORE :]
                     recurrence = self.induction.recurrence(sum(parts, ZERO))
                     if recurrence and recurrence.step.terms:
-                        self.accesses[instr] = recurrence, label
+                        always = self.trips.runs_every_iteration(self.loop, label)
+                        self.accesses[instr] = Access(instr, recurrence, label, always)
 
     def _survey_value(self, instr: Instr) -> None:
         recurrence = self.induction.recurrence(self.values.understood[instr.defs[0]])
@@ -182,48 +176,6 @@ class _Reduction:
             else:
                 like = "rstep" if is_anonymous(register) else register
                 rewrite(instr, COPIES["r"], (self.variables.create(wanted, like).current,))
-
-    def _reduce_addresses(self) -> None:
-        groups: dict[Recurrence, list[Instr]] = defaultdict(list)
-        for instr, ((start, step), _) in self.accesses.items():
-            groups[Recurrence(split_symbol(start)[0], step)].append(instr)
-
-        def claim(base: Recurrence) -> tuple[bool, int]:
-            """The more offsets a group has, the more it needs a variable to itself."""
-            found = [self.accesses[instr] for instr in groups[base]]
-            is_frequent = any(self.trips.runs_every_iteration(self.loop, at) for _, at in found)
-            return is_frequent, len({recurrence for recurrence, _ in found})
-
-        for base in sorted(groups, key=claim, reverse=True):
-            is_frequent, offsets = claim(base)
-            for instr in groups[base]:
-                self._readdress(instr, base, is_frequent, offsets == 1)
-
-    def _readdress(self, instr: Instr, base: Recurrence, is_frequent: bool, is_alone: bool) -> None:
-        wanted, anchor = self.accesses[instr][0], self.variables.anchors.get(base.step)
-        found = self.variables.find(wanted)
-        if not found and anchor and is_alone and Mode.INDEXED in self.machine.modes:
-            gap = self.expander.register(wanted.start - anchor.start)
-            changed = readdressed(instr, Mode.INDEXED, (gap, anchor.current), None)
-            self.expander.added.append(instr)
-        else:
-            if not found and (is_frequent or anchor):
-                self.variables.create(base, self._name(instr, base.start))
-                found = self.variables.find(wanted)
-            if not found:
-                for register in address_registers(instr):
-                    self._keep(register)
-                return
-            changed = at_address(instr, found)
-        rewrite(instr, changed.op, changed.uses, changed.imm)
-
-    def _name(self, access: Instr, start: Polynomial) -> Reg:
-        """A pointer is named after the one that it replaces or starts from."""
-        address = self.values.of(access.uses[-1], self.accesses[access][1])
-        for product, coefficient in (*address.terms.items(), *start.terms.items()):
-            if coefficient == 1 and len(product) == 1 and product[0][0] == "r":
-                return product[0]
-        return "roffset"
 
     def _retire(self) -> None:
         """Tell the loops around which instructions no longer count as readers."""

@@ -40,9 +40,12 @@ class Variables:
         self.created: list[Variable] = []
 
     def keep(self, basic: Reg) -> None:
-        phi, (latch,) = self._induction.values.definition[basic], self._induction.loop.latches
+        values, (latch,) = self._induction.values, self._induction.loop.latches
+        phi = values.definition[basic]
         following = phi.uses[phi.labels.index(latch)]
-        self._enter(Variable(basic, following, latch, *self._induction.basic[basic]))
+        self._enter(
+            Variable(basic, following, values.home[following], *self._induction.basic[basic])
+        )
 
     def find(self, wanted: Recurrence) -> Sum | None:
         """The value as a variable plus something that fits in an immediate."""

@@ -4,7 +4,11 @@ import random
 
 import pytest
 
+from benchmarks.c.programs import random_program
+from compiler.c import compile_c
 from compiler.optimize import optimize
+from compiler.ssa.construct import to_ssa
+from isa.errors import Source
 from isa.machine_file import builtin_machines, load_machine
 from isa.opcodes import END, FALL, PHI
 from tests.support.counted_loops import random_loops
@@ -40,3 +44,11 @@ def test_each_decision_is_reported_in_a_sentence():
     kinds = {type(event).__name__ for event in events}
     assert kinds == {"Inlined", "Inverted", "Hoisted", "Unrolled", "Reduced", "ExitReplaced"}
     assert all(event.sentence().startswith(f"{event.function}: ") for event in events)
+
+
+@pytest.mark.parametrize(("seed", "name"), [(1, "risc"), (2, "dsp")])
+def test_generated_c_does_the_same(seed, name):
+    program = compile_c([Source("random.c", random_program(seed, 1))], load_machine(name))
+    for function in program.functions.values():
+        to_ssa(function)
+    optimized(program, select=True, unroll=2, inline=True)

@@ -123,3 +123,15 @@ def test_every_volatile_access_runs():
     """
     counts = executed(optimized(text, select=True))
     assert (counts["load"], counts["store"]) == (10, 5)
+
+
+def test_the_textbooks_variables_are_told_apart():
+    text = """
+        loadAI rarp, @a => r1
+        read => r2
+        storeAI r2 => rarp, @b
+        loadAI rarp, @a => r3
+        write r1
+        write r3
+    """
+    assert written(optimized(text, stdin="5"))["loadAI"] == 1

@@ -2,6 +2,7 @@
 
 import pytest
 
+import ilocc
 from tests.support.optimizing import behaviour, executed, optimized, written
 
 
@@ -115,3 +116,32 @@ def test_an_unrolled_loop_steps_and_tests_once_for_all_its_copies():
 def test_a_short_constant_loop_disappears():
     program = optimized(loop(SUM, "loadI 3"), stdin="8192 0", unroll=4)
     assert len(program.functions["main"].blocks) == 1
+
+
+def test_a_counter_that_is_read_after_its_loop_is_still_replaced():
+    text = loop(SUM).replace("end: write rsum", "end: write rsum \n write ri")
+    assert each_round(text) == {"load": 1, "add": 1, "addI": 1, "br_NE": 1}
+
+
+def test_a_test_before_the_latch_reads_the_new_value_so_that_no_copy_is_needed():
+    text = """
+            read => rp
+            loadI 9 => rn
+        top: load rp => rx
+            write rp
+            addI rp, 4 => rp
+            subI rn, 1 => rn
+            cmp_GTI rn, 2 => rc
+            cbr rc -> latch, end
+        latch: write rx
+            cbr rx -> end, top
+        end:
+    """
+    assert ilocc.run(text=text, stdin="64", optimize=1).moves == 0
+
+
+def test_a_walk_over_the_frame_can_be_allocated():
+    text = loop("index rframe, ri, 4 => rat \n store ri => rat", "i2i rarp => rframe \n loadI 3")
+    text = text.replace("read => rp", ".local x, 12").replace("read => rq", "")
+    text = text.replace("end: write rsum", "end: loadAI rarp, @x+8 => rx \n write rx")
+    assert ilocc.run(text=text, optimize=1).output == "2\n"
