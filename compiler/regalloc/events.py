@@ -1,5 +1,6 @@
 """The decisions that allocators report to a trace. Coalescers have their own."""
 
+import math
 from typing import NamedTuple
 
 from compiler.coalesce import Graph
@@ -38,6 +39,34 @@ class GraphBuilt(NamedTuple):
             f"{sum(map(len, graph.neighbors)) // 2} interferences and "
             f"{len(graph.affinity_edges())} copies, for {graph.k} registers"
         )
+
+
+class CostsEstimated(NamedTuple):
+    """By the names of the ranges of one class. One that is too short to spill costs infinity."""
+
+    register_class: str
+    costs: dict[Reg, float]
+
+    def sentence(self) -> str:
+        if not self.costs or min(self.costs.values()) == math.inf:
+            return "spill costs: every range is too short to spill"
+        name = min(self.costs, key=self.costs.__getitem__)
+        return f"spill costs: the cheapest is `{name}`, at {self.costs[name]:g} loads and stores"
+
+
+class GraphColored(NamedTuple):
+    """What the coalescer made of the last graph that was built: a colour for each node."""
+
+    colors: tuple[int, ...]
+    copies_left: int
+
+    @staticmethod
+    def of(graph: Graph, colors: list[int]) -> "GraphColored":
+        left = sum(colors[a] != colors[b] for a, b, _ in graph.affinity_edges())
+        return GraphColored(tuple(colors), left)
+
+    def sentence(self) -> str:
+        return f"every node has a colour; copies left: {self.copies_left or 'none'}"
 
 
 class Pushed(NamedTuple):
@@ -103,9 +132,27 @@ class SplitOff(NamedTuple):
         return f"split `{self.name}`: a register is free for its part in {', '.join(self.blocks)}"
 
 
+class Crowded(NamedTuple):
+    """The code that the prespiller is given."""
+
+    function: Function
+    register_class: str
+    needed: int
+    usable: int
+
+    def sentence(self) -> str:
+        return (
+            f"prespill: {self.needed} {CLASS_NAMES[self.register_class]} registers would hold "
+            f"every live value, and there are {self.usable}"
+        )
+
+
 class Evicted(NamedTuple):
+    """`instruction` counts those of the function from 1."""
+
     name: Reg
     block: str
+    instruction: int
     distance: int
     is_after_loop: bool
 

@@ -9,7 +9,7 @@ solver goes on to `where_it_matters`, which has the optimum of the literal graph
 from typing import NamedTuple
 
 from compiler.coalesce import coalesce
-from compiler.regalloc.events import GraphBuilt
+from compiler.regalloc.events import GraphBuilt, GraphColored
 from compiler.regalloc.interference import Interference, build
 from compiler.regalloc.split import Points, at_borders, everywhere, split, where_it_matters
 from compiler.regalloc.strategy import Strategy
@@ -63,6 +63,8 @@ def color(task: Task, points: Points, strategy: Strategy, deadline: float | None
             time_limit=seconds_until(deadline),
             trace=task.trace,
         )
+        if task.trace:
+            task.trace(GraphColored.of(interference.graph, solution.colors))
         assignment |= interference.assignment(solution.colors)
         cost += solution.cost
         is_optimal &= solution.optimal

@@ -14,7 +14,7 @@ from compiler.coalesce import Coalescer, merges
 from compiler.regalloc.coloring.ranges import InterferenceGraph, LiveRange
 from compiler.regalloc.coloring.round import Round
 from compiler.regalloc.constraints import pin_operands
-from compiler.regalloc.events import GraphBuilt
+from compiler.regalloc.events import CostsEstimated, GraphBuilt
 from compiler.regalloc.lives import Life, trace_lives
 from compiler.regalloc.remat import recipes
 from compiler.regalloc.strategy import Strategy
@@ -89,7 +89,12 @@ def _coalesce(round_: Round, coalescer: str | Coalescer, deadline: float | None)
 
 
 def _assign(round_: Round, assign: Assigner) -> dict[Reg, Reg] | None:
-    results = {letter: assign(round_, round_.graph(letter)) for letter in round_.interference}
+    results = {}
+    for letter in round_.interference:
+        ranges = round_.graph(letter)
+        if round_.task.trace:
+            round_.task.trace(CostsEstimated(letter, {each.name: each.cost for each in ranges}))
+        results[letter] = assign(round_, ranges)
     assignment: dict[Reg, Reg] = {}
     for letter, registers in results.items():
         if registers is None:

@@ -147,5 +147,6 @@ class _Belady:
             self.stored.add(victim.life)
         if trace := self.problem.task.trace:
             loops, distance = divmod(self.next_use[victim.segment] - point, _LEAVING_A_LOOP)
-            trace(Evicted(victim.life.variable, victim.stretch.block, distance // 2, loops > 0))
+            name, block = victim.life.variable, victim.stretch.block
+            trace(Evicted(name, block, point // 2, distance // 2, loops > 0))
         return victim

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from compiler.regalloc.constraints import add_saved
-from compiler.regalloc.events import Placed
+from compiler.regalloc.events import Crowded, Placed
 from compiler.regalloc.lives import trace_lives
 from compiler.regalloc.prespill.belady import belady
 from compiler.regalloc.prespill.exchange import improve
@@ -47,6 +47,10 @@ def prespill(task: Task, spill: Spiller) -> bool:
                 add_saved(task, letter, available - machine.caller_saved(letter))
     if not crowded:
         return True
+    if task.trace:
+        needs = _registers_needed(task)
+        for letter in [letter for letter in crowded if needs[letter] > task.usable(letter)]:
+            task.trace(Crowded(task.function.copy(), letter, needs[letter], task.usable(letter)))
     lives = trace_lives(task, recipes(task.function)).values()
     problems = [Problem(task, letter, lives) for letter in crowded]
     proofs = [spill(problem) for problem in problems]
