@@ -3,6 +3,7 @@
 Merge two nodes, and keep the merge if the graph still simplifies.
 """
 
+import math
 from collections.abc import Sequence
 
 from compiler.coalesce.conservative import coalesce_if, local_tests
@@ -14,47 +15,38 @@ STILL_SIMPLIFIES = "the graph still simplifies"
 WOULD_BLOCK = "the graph would no longer simplify"
 
 
-def brute_force(graph: Graph, trace: Trace | None = None) -> list[int]:
-    return coalesce_if(brute_force_test, MergedGraph(graph, trace), WOULD_BLOCK)
+def brute_force(graph: Graph, trace: Trace | None = None, effort: float = math.inf) -> list[int]:
+    """A test that would look at more than `effort` interferences refuses, to keep time linear."""
+
+    def test(merged: MergedGraph, node: int, into: int) -> str | None:
+        if local_tests(merged, node, into) or not blocked_after(merged, [node], into, effort):
+            return STILL_SIMPLIFIES
+        return None
+
+    refusal = WOULD_BLOCK if effort == math.inf else "the graph might no longer simplify"
+    return coalesce_if(test, MergedGraph(graph, trace), refusal)
 
 
-def brute_force_test(merged: MergedGraph, node: int, into: int) -> str | None:
-    if local_tests(merged, node, into) or not blocked_after(merged, [node], into):
-        return STILL_SIMPLIFIES
-    return None
-
-
-def blocked_after(merged: MergedGraph, nodes: Sequence[int], into: int) -> set[int]:
+def blocked_after(
+    merged: MergedGraph, nodes: Sequence[int], into: int, effort: float = math.inf
+) -> set[int]:
     """The nodes that simplify would leave if `nodes` were merged `into` another.
 
     The paper simplifies the whole graph. But the graph did simplify before, so a blockage must
     involve the merged node: we explore outwards from it, and stop as soon as it is simplified.
     A register is never simplified, so there we watch the neighbours that it gains.
     """
-    k, registers = merged.k, merged.registers
-    gone = set(nodes)
-    gained = set().union(*(merged.neighbors[node] for node in nodes))
-    changed = {node: (merged.neighbors[node] - gone) | {into} for node in gained}
-    if into in registers:
-        watched = gained - registers.keys()
-    else:
-        watched = {into}
-        changed[into] = merged.neighbors[into] | gained
-
-    def neighbors(node: int) -> set[int]:
-        return changed.get(node, merged.neighbors[node])
-
+    k, registers, after = merged.k, merged.registers, _Trial(merged, nodes, into)
+    watched = after.gained.difference(registers) if into in registers else {into}
     degree: dict[int, int] = {}  # of the nodes reached and still blocked, among possible blockers
     simplified: set[int] = set()
     frontier = list(watched)
     for node in frontier:
         if node in degree or node in simplified or node in registers:
             continue
-        blockers = [
-            other
-            for other in neighbors(node)
-            if other in registers or (other not in simplified and len(neighbors(other)) >= k)
-        ]
+        if (effort := effort - len(merged.neighbors[node])) < 0:
+            return watched
+        blockers = after.significant(after.neighbors(node) - simplified)
         degree[node] = len(blockers)
         if len(blockers) >= k:
             frontier.extend(blockers)
@@ -64,11 +56,32 @@ def blocked_after(merged: MergedGraph, nodes: Sequence[int], into: int) -> set[i
             del degree[fallen]
             simplified.add(fallen)
             watched.discard(fallen)
-            if len(neighbors(fallen)) >= k:  # or else nobody counted it
-                for other in neighbors(fallen) & degree.keys():
+            if len(neighbors := after.neighbors(fallen)) >= k:  # or else nobody counted it
+                for other in neighbors & degree.keys():
                     degree[other] -= 1
                     if degree[other] == k - 1:
                         falling.append(other)
         if not watched:
             return set()
     return set(degree)
+
+
+class _Trial:
+    """The graph as it would be after a merge. Nothing is copied until it is looked at."""
+
+    def __init__(self, merged: MergedGraph, nodes: Sequence[int], into: int) -> None:
+        self.merged, self.gone, self.into = merged, set(nodes), into
+        before = merged.neighbors
+        self.gained: set[int] = set().union(*(before[node] for node in nodes))
+        self.growth = {n: (into not in before[n]) - len(before[n] & self.gone) for n in self.gained}
+        self.growth[into] = len(self.gained - before[into])
+
+    def neighbors(self, node: int) -> set[int]:
+        before = self.merged.neighbors[node]
+        if node == self.into:
+            return before | self.gained
+        return (before - self.gone) | {self.into} if node in self.gained else before
+
+    def significant(self, nodes: set[int]) -> list[int]:
+        before, k, registers = self.merged.neighbors, self.merged.k, self.merged.registers
+        return [n for n in nodes if len(before[n]) + self.growth.get(n, 0) >= k or n in registers]

@@ -125,7 +125,10 @@ class Swapped(NamedTuple):
     saved: int
 
     def sentence(self) -> str:
-        gain = f"saves copies of weight {self.saved}" if self.saved else "costs nothing"
+        if self.saved > 0:
+            gain = f"saves copies of weight {self.saved}"
+        else:
+            gain = f"costs {-self.saved or 'nothing'}, and moves copies for a later swap to remove"
         return f"swap colours {self.colors[0]} and {self.colors[1]} on {listed(self.nodes)}: {gain}"
 
 
@@ -138,7 +141,11 @@ class PieceSolved(NamedTuple):
     lower_bound: int
 
     def sentence(self) -> str:
-        proof = "optimal" if self.cost == self.lower_bound else f"at least {self.lower_bound} must"
+        proof = (
+            "optimal"
+            if self.cost == self.lower_bound
+            else f"no colouring leaves under {self.lower_bound}"
+        )
         return (
             f"the piece with `{self.nodes[0].name}` is coloured: "
             f"copies of weight {self.cost} remain ({proof})"

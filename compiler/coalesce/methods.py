@@ -94,7 +94,7 @@ COALESCERS = {
         _then_select(preferred),
     ),
     "recolor": Method(
-        "De-coalesce, then swap colours along Kempe chains: fast and near the optimum", recolor
+        "Brute force, then swap colours along Kempe chains: fast and near the optimum", recolor
     ),
     "ilp": Method(
         "The optimum, by an integer program with path cuts (Grund & Hack)", recolor, prove=_ilp
