@@ -22,6 +22,8 @@ from isa.ir import Instr, Reg, is_variable
 
 MEMORY_COST = 8  # of a store or a reload, where making a constant again costs 1
 
+Flags = tuple[list[bool], list[bool]]
+
 
 @dataclass(slots=True, eq=False)
 class Segment:
@@ -101,11 +103,11 @@ class Life:
             reloads += crossing.weight * crossing.needs_reload
         return stores * self.store_cost + reloads * self.reload_cost
 
-    def flags(self) -> tuple[list[bool], list[bool]]:
+    def flags(self) -> Flags:
         """The decisions, in a form that `restore` takes."""
         return [s.held for s in self.segments()], [s.dirty for s in self.stretches]
 
-    def restore(self, flags: tuple[list[bool], list[bool]]) -> None:
+    def restore(self, flags: Flags) -> None:
         for segment, held in zip(self.segments(), flags[0], strict=True):
             segment.held = held
         for stretch, dirty in zip(self.stretches, flags[1], strict=True):

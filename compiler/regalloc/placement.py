@@ -15,8 +15,14 @@ _NEVER = 1 << 62
 
 
 def place(life: Life, barred: Container[Segment | Stretch]) -> None:
-    """Set all flags. A barred segment is not held, and a barred stretch has no store after its
-    definition, which must leave a way."""
+    """Set all flags. A barred segment is not held. A barred stretch has no store after its
+    definition, unless there is no other way."""
+    if not life.crossings:
+        for stretch in life.stretches:
+            for segment in stretch.segments:
+                segment.held = segment not in barred
+            stretch.dirty = not life.recipe and all(s.held for s in stretch.segments)
+        return
     network = _Network()
     nodes: dict[Segment | Stretch, int] = {}
     store, reload = life.store_cost, life.reload_cost

@@ -3,233 +3,159 @@
 First each variable in turn gets its cheapest placement in the room that the others leave. Then
 each reload that is left is challenged: its variable takes the room that it would need to do
 without, and wherever that is too much, the variable that loses least gives way. The exchange
-stands if the sum of the costs fell. The effort is counted in work done, not in time, so the result
-is the same on any machine.
+stands if the sum of the costs fell.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
 
 from compiler.regalloc.events import Exchanged
-from compiler.regalloc.lives import Crossing, Life, Segment, Stretch
-from compiler.regalloc.placement import place
+from compiler.regalloc.lives import Crossing, Life, Segment
+from compiler.regalloc.prespill.occupancy import Claim, Occupancy, Placement
 from compiler.regalloc.prespill.problem import Problem
+from compiler.trace import Trace
 
-_EFFORT = 150_000  # segments looked at, in one function
+_EFFORT = 60_000  # steps of `Occupancy.work`, in one function
 _NEGLIGIBLE = 1000  # a reload that costs this many times less than all spills is not challenged
+_LEVELS = 8  # of frequency, at which a variable asks for all that it lacks
 
-_Flags = tuple[list[bool], list[bool]]
-_Barred = tuple[Segment | Stretch, ...]
+_Undo = dict[Life, Placement]
 
 
 def improve(problem: Problem, *, search: bool = True) -> None:
     """The segments that are held must fit in the room. Afterwards all flags are set."""
-    state = _Search(problem)
-    state.settle()
-    while search and state.challenge_all():
+    occupancy = Occupancy(problem)
+    for life in _costliest_first(occupancy):
+        occupancy.spread(life)
+    occupancy.work = 0
+    while search and _challenge_all(occupancy, problem.task.trace):
         pass
+    for life, placement in occupancy.placed.items():
+        life.restore(placement.flags)
 
 
-class _Search:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.free = list(problem.room)
-        self.holders: list[dict[Life, None]] = [{} for _ in problem.room]
-        self.cost: dict[Life, int] = {}
-        self.known: dict[tuple[Life, _Barred], tuple[int, _Flags]] = {}
-        self.tight = {
-            life: [s for s in life.segments() if problem.span[s]] for life in problem.lives
-        }
-        self.effort = 0
+def _costliest_first(occupancy: Occupancy) -> list[Life]:
+    spilled = [life for life, placement in occupancy.placed.items() if placement.cost]
+    return sorted(spilled, key=lambda life: -occupancy.placed[life].cost)
 
-    def settle(self) -> None:
-        lives = self.problem.lives
-        for life in lives:
-            self._adopt(life, self._best(life, tuple(s for s in self.tight[life] if not s.held)))
-        for life in sorted(lives, key=lambda life: -self.cost[life]):
-            if self.cost[life]:
-                self._release(life)
-                self._adopt(life, self._best(life, self._barred(life)))
-        self.effort = _EFFORT
 
-    def challenge_all(self) -> bool:
-        """Say whether anything was gained."""
-        total = sum(self.cost.values())
-        challenges = [
-            (gain, life, gap)
-            for life in self.problem.lives
-            if self.cost[life]
-            for gain, gap in self._gaps(life)
-            if gain * _NEGLIGIBLE > total
-        ]
-        for _, life, gap in sorted(challenges, key=lambda challenge: -challenge[0]):
-            if self.effort <= 0:
-                return False
-            if not all(segment.held for segment in gap):
-                self._challenge(life, gap)
-        return sum(self.cost.values()) < total
-
-    def _gaps(self, life: Life) -> Iterator[tuple[int, list[Segment]]]:
-        """Sets of segments that are not held but would save something, with a guess at how much.
-
-        They are the ways back from each reload, along edges as frequent as it is or along all, and
-        all that is not held in blocks of at least some frequency.
-        """
-        arrivals: dict[Segment, list[Crossing]] = defaultdict(list)
-        reloads: list[tuple[int, Segment]] = []
-        unheld: dict[int, list[Segment]] = defaultdict(list)
-        for crossing in life.crossings:
-            arrivals[crossing.target.segments[0]].append(crossing)
-            if crossing.needs_reload:
-                reloads.append((crossing.weight, crossing.source.segments[-1]))
-        for stretch in life.stretches:
-            unheld[stretch.weight] += [s for s in stretch.segments if not s.held]
-            reloads += [(stretch.weight, s) for s in stretch.segments if s.is_read and not s.held]
-        gaps: list[tuple[int, list[Segment]]] = []
-        for runs, reload in reloads:
-            for least in (runs // 2, runs // 16, 0):
-                if self.effort <= 0:
-                    return
-                gap = {reload: None}
-                for segment in (pending := [reload]):
-                    for crossing in arrivals.get(segment, ()):
-                        earlier = crossing.source.segments[-1]
-                        if crossing.weight > least and not earlier.held and earlier not in gap:
-                            gap[earlier] = None
-                            pending.append(earlier)
-                self.effort -= len(gap)
-                gaps.append((runs * life.reload_cost, pending))
-        hotter: list[Segment] = []
-        for runs in sorted(unheld, reverse=True):
-            hotter = hotter + unheld[runs]
-            gaps.append((min(runs * (life.reload_cost + life.store_cost), self.cost[life]), hotter))
-        seen = set()
-        for gain, segments in gaps:
-            tight = [segment for segment in segments if self.problem.span[segment]]
-            if tight and (key := frozenset(tight)) not in seen:
-                seen.add(key)
-                yield gain, tight
-
-    def _challenge(self, life: Life, gap: list[Segment]) -> None:
-        before = {life: (self.cost[life], life.flags())}
-        self._release(life)
-        wanted = set(gap)
-        self._adopt(life, self._best(life, tuple(s for s in self._barred(life) if s not in wanted)))
-        gain = before[life][0] - self.cost[life]
-        if gain > 0 and self._make_room(life, gain, before):
-            self._refill(before)
-            if sum(cost - self.cost[each] for each, (cost, _) in before.items()) > 0:
-                if trace := self.problem.task.trace:
-                    losers = [each.variable for each in before if self.cost[each] > before[each][0]]
-                    trace(Exchanged(life.variable, tuple(losers)))
-                return
-        for each, placement in before.items():
-            self._release(each)
-            self._adopt(each, placement)
-
-    def _make_room(self, life: Life, gain: int, before: dict[Life, tuple[int, _Flags]]) -> bool:
-        """Give up at losses of twice the gain. Up to that, `_refill` may make up for them."""
-        allowance = 2 * gain
-        while overfull := [point for point in self.problem.occupied(life) if self.free[point] < 0]:
-            offers = [
-                (loss / relief, loss, other, placement)
-                for other in list(self.holders[overfull[0]])
-                if other is not life
-                for loss, relief, placement in self._offers(other, overfull)
+def _challenge_all(occupancy: Occupancy, trace: Trace | None) -> bool:
+    """Say whether another round is worth it."""
+    total = sum(placement.cost for placement in occupancy.placed.values())
+    challenges = []
+    for life in _costliest_first(occupancy):
+        if occupancy.work < _EFFORT // 2:
+            guesses = {
+                frozenset(gap): gain for gain, gap in sorted(_gaps(occupancy, life), key=_gain)
+            }
+            challenges += [
+                (gain, life, gap) for gap, gain in guesses.items() if gain * _NEGLIGIBLE > total
             ]
-            if not offers or self.effort <= 0:
-                return False
-            _, loss, other, placement = min(offers, key=lambda offer: offer[0])
-            if (allowance := allowance - loss) <= 0:
-                return False
-            before.setdefault(other, (self.cost[other], other.flags()))
-            self._release(other)
-            self._adopt(other, placement)
-        return True
+    has_gained = False
+    for _, life, gap in sorted(challenges, key=_gain, reverse=True):
+        if occupancy.work > _EFFORT:
+            return False
+        undo = {life: occupancy.placed[life]}
+        if _challenge(occupancy, life, gap, undo):
+            has_gained = True
+            if trace:
+                losers = [
+                    each for each, old in undo.items() if occupancy.placed[each].cost > old.cost
+                ]
+                trace(Exchanged(life.variable, tuple(each.variable for each in losers)))
+        else:
+            for each, placement in undo.items():
+                occupancy.adopt(each, placement)
+    return has_gained
 
-    def _offers(
-        self, life: Life, overfull: list[int]
-    ) -> Iterator[tuple[int, int, tuple[int, _Flags]]]:
-        """What it would lose, and how many points it would relieve, by leaving the first of them
-        or all of them."""
-        span, flags = self.problem.span, life.flags()
-        stays = {s: sum(p in span[s] for p in overfull) for s in self.tight[life] if s.held}
-        self.effort -= len(stays) * len(overfull) // 8
-        first = [segment for segment in stays if overfull[0] in span[segment]]
-        if not first:
-            return  # it holds the address of a store there
-        full = {s for s in self.tight[life] if not s.held and self._is_full(span[s])}
-        full_stores = self._barred_stores(life, lambda stretch: stretch.dirty)
-        every = [segment for segment, count in stays.items() if count]
-        for leaving in [first] if len(every) == 1 else [first, every]:
-            barred = tuple(s for s in self.tight[life] if s in full or s in leaving)
-            cost, new_flags = self._best(life, barred + full_stores)
-            life.restore(new_flags)
-            is_possible = all(stretch.dirty for stretch in full_stores)
-            life.restore(flags)
-            if is_possible:
-                yield cost - self.cost[life], sum(stays[s] for s in leaving), (cost, new_flags)
 
-    def _refill(self, before: dict[Life, tuple[int, _Flags]]) -> None:
-        """Room that was given up and not taken is offered to the others."""
-        span = self.problem.span
-        freed = [
-            span[segment]
-            for life, (_, (was_held, _)) in before.items()
-            for segment, held in zip(life.segments(), was_held, strict=True)
-            if held and not segment.held
-        ]
-        if not any(self.free[point] for points in freed for point in points):
-            return
-        low, high = min(p.start for p in freed), max(p.stop for p in freed)
-        self.effort -= len(self.cost) // 8
-        for life in sorted(self.cost, key=lambda life: -self.cost[life]):
-            if self.cost[life] and any(
-                not s.held
-                and span[s].start < high
-                and low < span[s].stop
-                and not self._is_full(span[s])
-                for s in self.tight[life]
-            ):
-                before.setdefault(life, (self.cost[life], life.flags()))
-                self._release(life)
-                self._adopt(life, self._best(life, self._barred(life)))
+def _gain(challenge: tuple[int, *tuple[object, ...]]) -> int:
+    return challenge[0]
 
-    def _is_full(self, points: range) -> bool:
-        return any(self.free[point] <= 0 for point in points)
 
-    def _barred(self, life: Life) -> _Barred:
-        """What a variable that takes up no room now would find no room for."""
-        span = self.problem.span
-        full = tuple(segment for segment in self.tight[life] if self._is_full(span[segment]))
-        return full + self._barred_stores(life, lambda stretch: True)
+def _gaps(occupancy: Occupancy, life: Life) -> Iterator[tuple[int, list[Segment]]]:
+    """Sets of segments that are not held but would save something, with a guess at how much.
 
-    def _barred_stores(self, life: Life, needs_room) -> tuple[Stretch, ...]:
-        scratch = self.problem.scratch
-        return tuple(
-            stretch
-            for stretch in (life.stretches if scratch else ())
-            if stretch in scratch and needs_room(stretch) and self.free[scratch[stretch]] <= 0
-        )
+    They are the ways back from each reload, along frequent edges or along all, and all that is not
+    held in blocks of at least some frequency.
+    """
+    cost, flags, _ = occupancy.placed[life]
+    life.restore(flags)
+    arrivals: dict[Segment, list[Crossing]] = defaultdict(list)
+    reloads: list[tuple[int, Segment]] = []
+    unheld: dict[int, list[Segment]] = defaultdict(list)
+    for crossing in life.crossings:
+        arrivals[crossing.target.segments[0]].append(crossing)
+        if crossing.needs_reload:
+            reloads.append((crossing.weight, crossing.source.segments[-1]))
+    for stretch in life.stretches:
+        unheld[stretch.weight] += [s for s in stretch.segments if not s.held]
+        reloads += [(stretch.weight, s) for s in stretch.segments if s.is_read and not s.held]
+    for runs, reload in sorted(reloads, key=_gain, reverse=True):
+        for rarest in (runs // 2, runs // 16, 0) if occupancy.work < _EFFORT // 2 else ():
+            gap, seen = [reload], {reload}
+            for segment in gap:
+                for crossing in arrivals.get(segment, ()):
+                    earlier = crossing.source.segments[-1]
+                    if crossing.weight > rarest and not earlier.held and earlier not in seen:
+                        seen.add(earlier)
+                        gap.append(earlier)
+            occupancy.work += len(gap)
+            yield runs * life.reload_cost, [s for s in gap if s in occupancy.span]
+    hotter: list[Segment] = []
+    for runs in sorted(unheld, reverse=True)[:_LEVELS]:
+        hotter = hotter + [segment for segment in unheld[runs] if segment in occupancy.span]
+        yield min(runs * (life.reload_cost + life.store_cost), cost), hotter
 
-    def _best(self, life: Life, barred: _Barred) -> tuple[int, _Flags]:
-        self.effort -= len(life.stretches)
-        if (life, barred) not in self.known:
-            self.effort -= 4 * (len(life.stretches) + len(self.tight[life]))
-            flags = life.flags()
-            place(life, set(barred))
-            self.known[life, barred] = life.cost(), life.flags()
-            life.restore(flags)
-        return self.known[life, barred]
 
-    def _adopt(self, life: Life, placement: tuple[int, _Flags]) -> None:
-        self.cost[life] = placement[0]
-        life.restore(placement[1])
-        for point in self.problem.occupied(life):
-            self.free[point] -= 1
-            self.holders[point][life] = None
+def _challenge(occupancy: Occupancy, life: Life, gap: frozenset[Segment], undo: _Undo) -> bool:
+    """Try to hold the gap, and say whether that pays. `undo` gathers what was changed."""
+    wish = occupancy.best(life, [c for c in occupancy.without_room(life) if c not in gap])
+    gain = undo[life].cost - wish.cost
+    if gain <= 0:
+        return False
+    occupancy.adopt(life, wish)
+    # Losses of up to twice the gain may still be made up for by those who get the room left over.
+    allowance = 2 * gain
+    while occupancy.overfull:
+        offers = list(_offers(occupancy, life))
+        if not offers or occupancy.work > _EFFORT:
+            return False
+        _, other, placement = min(offers, key=lambda offer: offer[0])
+        allowance -= placement.cost - occupancy.placed[other].cost
+        if allowance <= 0:
+            return False
+        undo.setdefault(other, occupancy.placed[other])
+        occupancy.adopt(other, placement)
+    if _has_left_room(occupancy, undo):
+        for other in _costliest_first(occupancy):
+            undo.setdefault(other, occupancy.placed[other])
+            occupancy.spread(other)
+    return sum(old.cost - occupancy.placed[each].cost for each, old in undo.items()) > 0
 
-    def _release(self, life: Life) -> None:
-        for point in self.problem.occupied(life):
-            self.free[point] += 1
-            self.holders[point].pop(life, None)
+
+def _offers(occupancy: Occupancy, challenger: Life) -> Iterator[tuple[float, Life, Placement]]:
+    """How each holder of the first overfull point could leave it, or all such points.
+
+    The price of an offer is what it loses for each point that it relieves.
+    """
+    span, overfull = occupancy.span, occupancy.overfull
+    for life, first in occupancy.holders(min(overfull)):
+        if life is challenger:
+            continue
+        now, denied = occupancy.placed[life], occupancy.without_room(life)
+        relief = {c: len(overfull.intersection(span[c])) for c in now.granted}
+        every: list[Claim] = [claim for claim, points in relief.items() if points]
+        for leaving in [[first]] if len(every) == 1 else [[first], every]:
+            placement = occupancy.best(life, denied + leaving)
+            if placement.granted.isdisjoint(denied + leaving):
+                relieved = sum(relief[claim] for claim in leaving)
+                yield (placement.cost - now.cost) / relieved, life, placement
+
+
+def _has_left_room(occupancy: Occupancy, undo: _Undo) -> bool:
+    return any(
+        not occupancy.full.issuperset(occupancy.span[claim])
+        for life, old in undo.items()
+        for claim in old.granted - occupancy.placed[life].granted
+    )

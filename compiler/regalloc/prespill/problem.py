@@ -5,7 +5,7 @@ of the instruction, and at a call only the callee-saved ones. A point is *tight*
 than there is room for. No other point matters, so only tight ones are numbered.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import accumulate
 
 from compiler.regalloc.lives import Life, Segment, Stretch
@@ -83,15 +83,6 @@ class Problem:
             else:
                 room.append(k - machine.caller_saved(letter))
         return room, exempt
-
-    def occupied(self, life: Life) -> Iterator[int]:
-        """The tight points at which the variable takes up room, as it is now placed."""
-        for stretch in life.stretches:
-            if not stretch.dirty and stretch in self.scratch:
-                yield self.scratch[stretch]
-            for segment in stretch.segments:
-                if segment.held:
-                    yield from self.span[segment]
 
     def cost(self) -> int:
         return sum(life.cost() for life in self.lives)
