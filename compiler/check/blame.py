@@ -5,12 +5,12 @@ record of both programs: through copies and slots, along an edge on which the tw
 the operands of a computation that is the right one on the wrong values.
 """
 
-from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
 from compiler.check.flaws import Flaw, line_of
+from compiler.check.history import History
 from compiler.check.lockstep import Lockstep
 from compiler.check.pairing import Edge
 from compiler.check.steps import EXACT, DivergenceError, Place, Step, Visit, same_action
@@ -110,43 +110,15 @@ def _quoted(instr: Instr) -> str:
     return "the end" if instr.op.name == "end" else f"'{format_instr(instr)}'"
 
 
-class _History:
-    """One side of a visit, indexed by place. A moment is the number of steps taken before it."""
+class _Clue(IntEnum):
+    """What may be found on the way back, with the most telling first."""
 
-    def __init__(self, start: Mapping[Any, Value], steps: list[Step]) -> None:
-        self.start, self.steps = start, steps
-        self.work = {step.work for step in steps}
-        self._writes: dict[Place, list[int]] = defaultdict(list)
-        self._arrivals: dict[tuple[Place, Value | None], list[int]] = defaultdict(list)
-        self._arrivals.update({held: [-1] for held in start.items()})
-        for at, step in enumerate(steps):
-            for place, value in step.writes.items():
-                self._writes[place].append(at)
-                self._arrivals[place, value].append(at)
-
-    def writer(self, place: Place, moment: int) -> int | None:
-        return _last_before(self._writes[place], moment)
-
-    def value(self, place: Place, moment: int) -> Value | None:
-        at = self.writer(place, moment)
-        return self.start.get(place) if at is None else self.steps[at].writes[place]
-
-    def overwriter(self, place: Place, value: Value | None, moment: int) -> Instr | None:
-        """What last took the value from a place that no longer holds it."""
-        arrival = _last_before(self._arrivals[place, value], moment)
-        if arrival is None or arrival == self.writer(place, moment):
-            return None
-        writes = self._writes[place]
-        return self.steps[writes[bisect_right(writes, arrival)]].instr
-
-    def places(self, value: Value | None, moment: int) -> list[Place]:
-        held = [place for place, arrived in self._arrivals if arrived == value]
-        return [place for place in held if self.value(place, moment) == value]
-
-
-def _last_before(moments: list[int], end: int) -> int | None:
-    count = bisect_left(moments, end)
-    return moments[count - 1] if count else None
+    SLOT_OVERWRITTEN = auto()
+    NEVER_SPILLED = auto()
+    WRONG_SPILL = auto()
+    OVERWRITTEN = auto()
+    REPLACED = auto()
+    NEVER_SET = auto()
 
 
 class _Cause(NamedTuple):
@@ -157,28 +129,34 @@ class _Cause(NamedTuple):
 class _Search:
     def __init__(self, lockstep: Lockstep) -> None:
         self.lockstep = lockstep
-        self.histories: dict[Visit, tuple[_History, _History]] = {}
+        self.histories: dict[Visit, tuple[History, History]] = {}
         self.entered: set[tuple[Edge, Place, Reg | None]] = set()
 
     def blame(self, use: _Use) -> Flaw:
-        while isinstance(cause := self._trace(use), _Use):
-            use = cause
+        causes: dict[_Clue, _Cause] = {}
+        while earlier := self._trace(use, causes):
+            use, causes = earlier, {}
+        wanted = self._wanted(use.point, use.variable, use)
+        places = self._histories(use.point.visit)[1].places(wanted, use.point.allocated)
+        if not all(isinstance(place, str) for place in places):
+            causes.pop(_Clue.WRONG_SPILL, None)  # the value is in a slot: a reload is what is wrong
+        text, culprit = causes[min(causes)]
         what = _name(use.variable) if use.variable else "what it held on entry"
-        advice = self._advice(use, cause.culprit)
+        advice = self._advice(use, places, culprit)
         return Flaw(
-            f"{use.register} should hold {what} here, but {cause.text}; {advice}",
+            f"{use.register} should hold {what} here, but {text}; {advice}",
             use.instr.position,
             register=use.register,
             variable=use.variable,
-            culprit=cause.culprit.position if cause.culprit else None,
+            culprit=culprit.position if culprit else None,
         )
 
-    def _histories(self, visit: Visit) -> tuple[_History, _History]:
+    def _histories(self, visit: Visit) -> tuple[History, History]:
         if visit not in self.histories:
             start, original, allocated = visit.start, visit.original, visit.allocated
             held: dict[Any, Value] = {**start.registers}
             held.update(start.slots)
-            self.histories[visit] = _History(start.variables, original), _History(held, allocated)
+            self.histories[visit] = History(start.variables, original), History(held, allocated)
         return self.histories[visit]
 
     def _wanted(self, point: _Point, variable: Reg | None, use: _Use) -> Value | None:
@@ -186,42 +164,47 @@ class _Search:
             return self.lockstep.saved[use.register]
         return self._histories(point.visit)[0].value(variable, point.original)
 
-    def _trace(self, use: _Use) -> _Use | _Cause:
-        """An earlier wrong use if there is one, else a spoiled slot, else the nearest cause."""
+    def _trace(self, use: _Use, causes: dict[_Clue, _Cause]) -> _Use | None:
+        """Follow the wrong value back, noting the nearest clue of each kind, to any earlier use."""
         point, variable = use.point, use.variable
         place: Place = use.register
-        overwritten = replaced = None
+
+        def note(clue: _Clue, text: str, culprit: Instr | None = None) -> None:
+            if place != use.register:
+                text = f"it comes from {self._where(place)}, and {text.replace(' it', ' that')}"
+            causes.setdefault(clue, _Cause(text, culprit))
+
         while True:
             old, new = self._histories(point.visit)
             wanted, moment = self._wanted(point, variable, use), point.allocated
             variable, maker = _past_copies(old, variable, point.original)
             while (at := new.writer(place, moment)) is not None:
                 if maker is not None and (
-                    earlier_use := self._miscomputed(_Point(point.visit, maker, at))
+                    found := self._miscomputed(_Point(point.visit, maker, at))
                 ):
-                    return earlier_use
+                    return found
+                writer, is_slot = new.steps[at].instr, not isinstance(place, str)
                 if culprit := new.overwriter(place, wanted, moment):
-                    cause = self._cause(use, place, f"{_actor(culprit)} overwrote it", culprit)
-                    if not isinstance(place, str):
-                        return cause
-                    overwritten = overwritten or cause
-                writer = new.steps[at].instr
-                replaced = replaced or _Cause(f"{_actor(writer)} put something else in it", writer)
-                if (source := _moved_from(new.steps[at])) is None:
-                    return overwritten or replaced
+                    clue = _Clue.SLOT_OVERWRITTEN if is_slot else _Clue.OVERWRITTEN
+                    note(clue, f"{_actor(culprit)} overwrote it", culprit)
+                clue = _Clue.WRONG_SPILL if is_slot else _Clue.REPLACED
+                note(clue, f"{_actor(writer)} put something else in it", writer)
+                if _Clue.SLOT_OVERWRITTEN in causes or not (source := _moved_from(new.steps[at])):
+                    return None
                 place, moment = source, at
             if maker is not None or not (earlier := self._enter(point.visit, place, variable, use)):
-                missing = self._cause(use, place, "on some path nothing puts the value there")
-                return (overwritten or replaced or missing) if place in new.start else missing
+                clue = _Clue.NEVER_SET if place in new.start else _Clue.NEVER_SPILLED
+                note(clue, "on some path nothing puts the value there")
+                return None
             point, variable = earlier
 
     def _miscomputed(self, point: _Point) -> _Use | None:
-        """The wrong operand, if the two steps there are alike and neither has a better match."""
+        """The wrong operand, if the two steps there are alike and neither has its match."""
         old, new = self._histories(point.visit)
         expected, actual = old.steps[point.original], new.steps[point.allocated]
-        if expected.work in new.work or (actual.work in old.work and not actual.cell):
-            return None
-        return _wrong_operand(point, expected, actual)
+        is_missing = new.work[expected.work] < old.work[expected.work]
+        is_surplus = new.work[actual.work] > old.work[actual.work] or actual.cell
+        return _wrong_operand(point, expected, actual) if is_missing and is_surplus else None
 
     def _enter(
         self, later: Visit, place: Place, variable: Reg | None, use: _Use
@@ -238,16 +221,9 @@ class _Search:
                     return end, operand
         return None
 
-    def _cause(self, use: _Use, place: Place, text: str, culprit: Instr | None = None) -> _Cause:
-        if place != use.register:
-            text = f"it comes from {self._where(place)}, and {text.replace(' it', ' that')}"
-        return _Cause(text, culprit)
-
-    def _advice(self, use: _Use, culprit: Instr | None) -> str:
+    def _advice(self, use: _Use, places: list[Place], culprit: Instr | None) -> str:
         if use.variable is None:
             return "it is callee-saved, so save it first and restore it before returning"
-        wanted = self._wanted(use.point, use.variable, use)
-        places = self._histories(use.point.visit)[1].places(wanted, use.point.allocated)
         if registers := [place for place in places if isinstance(place, str)]:
             return f"the value is in {registers[0]}"
         if places:
@@ -260,7 +236,7 @@ class _Search:
         return place if isinstance(place, str) else self.lockstep.addresses.describe(place)
 
 
-def _past_copies(old: _History, variable: Reg | None, moment: int) -> tuple[Reg | None, int | None]:
+def _past_copies(old: History, variable: Reg | None, moment: int) -> tuple[Reg | None, int | None]:
     """The variable from which this one was copied, and the step that made it, if it is here."""
     while variable and (at := old.writer(variable, moment)) is not None:
         instr = old.steps[at].instr

@@ -34,6 +34,14 @@ def test_a_shared_slot_blames_the_second_store():
     assert "it comes from rarp-4, and line 4 overwrote that" in flaw.message
 
 
+def test_a_spill_of_the_wrong_register_blames_the_spill():
+    flaw = flaw_of_wrong(
+        TWO,
+        "read => r0; storeAI r1 => rarp, -4; read => r1; loadAI rarp, -4 => r0; write r0; write r1",
+    )
+    assert "it comes from rarp-4, and line 2 put something else in that" in flaw.message
+
+
 def test_a_spill_on_one_path_only():
     flaw = flaw_of_wrong(
         "read => ra; read => rb; cbr ra -> T, J; T: nop; J: write rb",

@@ -4,6 +4,9 @@ import json
 import pytest
 
 from ilocc.cli import main
+from isa.errors import Source
+from isa.printer import format_program
+from tests.support.allocations import allocated
 
 BLOCK = "loadI 8 => r10; load r10 => r11; add r11, r11 => r12; store r12 => r10; output 8"
 SPILLED = (
@@ -65,3 +68,23 @@ def test_mistakes_in_the_call_get_a_short_message(check):
     status, out = check(BLOCK, "lod r0 => r1", "-k", "3")
     assert status == 1
     assert "after.i:1:1: unknown opcode" in out
+
+
+@pytest.mark.parametrize(
+    ("name", "target"),
+    [
+        ("rice412/report3.i", "comp412"),
+        ("rice506/bsort.i", "comp506"),
+        ("rutgers/demo9.i", "cs415"),
+    ],
+)
+def test_course_programs_are_proved_on_their_machine_and_on_the_default(
+    check, data, monkeypatch, name, target
+):
+    monkeypatch.setattr("sys.stdin", None)
+    before = (data / name).read_text()
+    after = format_program(allocated(Source(name, before), target=target, k=3)[2]).partition("\n")[
+        2
+    ]
+    assert check(before, after, "-k", "3", "--target", target)[0] == 0
+    assert check(before, after, "-k", "3")[0] == 0
