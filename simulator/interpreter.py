@@ -8,7 +8,6 @@ any of its bytes. The run ends when the last result is ready.
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from isa.errors import Position
 from isa.ir import Preset, Program
 from isa.opcodes import OPCODES, Kind, Mode
 from isa.semantics import OPERATIONS, wrap
@@ -69,9 +68,14 @@ class Interpreter:
                 self.execute(step, operands)
             return self.leave(segment)
         except Fault as fault:
-            raise self.trap(str(fault), step.instr.position) from None
+            raise self.trap(str(fault), segment, step) from None
 
-    def trap(self, message: str, position: Position | None) -> Trap:
+    def trap(self, message: str, segment: Segment, step: Step | None) -> Trap:
+        """With no step, or one in a library function, the call that led here takes the blame."""
+        while self.calls.depth and (step is None or segment.routine.function.library):
+            segment = self.code.segments[self.calls.pop()[0] - 1]
+            step = segment.steps[-1]
+        position = step.instr.position if step else segment.routine.function.position
         return Trap(message, position, self.console.close())
 
     def operands(self, step: Step) -> list[Any]:
@@ -179,14 +183,9 @@ class Interpreter:
         frame_pointer = registers.frame_pointer - routine.frame_size
         meets_heap = routine.frame_size and frame_pointer < self.runtime.heap.end
         if meets_heap or registers.window > registers.last_window:
-            name, position, depth = (
-                routine.function.name,
-                routine.function.position,
-                self.calls.depth,
-            )
-            if depth:
-                position = self.code.segments[self.calls.pop()[0] - 1].steps[-1].instr.position
-            raise self.trap(f"stack overflow: no room for '{name}', {depth:,} calls deep", position)
+            name, depth = routine.function.name, self.calls.depth
+            message = f"stack overflow: no room for '{name}', {depth:,} calls deep"
+            raise self.trap(message, self.code.segments[routine.entry], None)
         registers.frame_pointer = frame_pointer
         registers.clear(self.code.fresh_cell, routine.window_size)
 

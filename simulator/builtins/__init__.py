@@ -9,6 +9,7 @@ from isa.library import BUILTINS
 from isa.opcodes import DOUBLE, WORD
 from isa.semantics import wrap
 from simulator.builtins.heap import Heap
+from simulator.builtins.rand import Generator
 from simulator.console import Console
 from simulator.faults import Fault
 from simulator.memory import Memory
@@ -47,6 +48,10 @@ class Runtime:
         return [values[letter].pop(0) for letter in params]
 
     @cached_property
+    def generator(self) -> Generator:
+        return Generator()
+
+    @cached_property
     def _functions(self) -> dict[str, Callable[..., Any]]:
         # Imported late, since most ILOC programs call nothing.
         from simulator.builtins.maths import MATHS
@@ -55,8 +60,9 @@ class Runtime:
         from simulator.builtins.strings import Strings
 
         memory, functions = self.memory, dict(MATHS)
-        for header in (Stdio(memory, self.console), Stdlib(memory), Strings(memory), self.heap):
-            methods = ((name, getattr(header, name.lstrip("_"), None)) for name in BUILTINS)
+        parts = Stdio(memory, self.console), Stdlib(memory), Strings(memory)
+        for part in (*parts, self.heap, self.generator):
+            methods = ((name, getattr(part, name.lstrip("_"), None)) for name in BUILTINS)
             functions |= {name: method for name, method in methods if method}
         return functions
 

@@ -1,11 +1,9 @@
-"""`stdlib.h` apart from the heap, `assert`, and the two maths functions that write to memory."""
+"""`assert`, the maths functions that write to memory, and the small parts of `stdlib.h`."""
 
 import math
 import re
-from collections import deque
 
 from isa.opcodes import DOUBLE, WORD
-from isa.semantics import OPERATIONS, wrap
 from simulator.faults import Exit, Fault
 from simulator.memory import Memory
 
@@ -19,7 +17,6 @@ _FLOAT = re.compile(
 class Stdlib:
     def __init__(self, memory: Memory) -> None:
         self._memory = memory
-        self._history: deque[int] = deque(maxlen=31)
 
     def exit(self, status: int) -> None:
         raise Exit(status)
@@ -59,20 +56,3 @@ class Stdlib:
         fraction, whole = math.modf(value)
         self._memory.store(whole_address, DOUBLE, whole)
         return fraction
-
-    def srand(self, seed: int) -> None:
-        """glibc's additive generator, so that a kernel prints what gcc's build of it prints."""
-        words = [seed or 1]
-        while len(words) < 31:
-            high, low = (OPERATIONS[name](words[-1], 127773) for name in ("div", "rem"))
-            word = wrap(16807 * low - 2836 * high)
-            words.append(word + 0x7FFFFFFF * (word < 0))
-        self._history.extend(words + words[:3])
-        for _ in range(310):
-            self.rand()
-
-    def rand(self) -> int:
-        if not self._history:
-            self.srand(1)
-        self._history.append((self._history[-31] + self._history[-3]) & 0xFFFFFFFF)
-        return self._history[-1] >> 1

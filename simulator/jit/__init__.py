@@ -3,7 +3,7 @@
 Both work on the same state, so control can pass between them at any segment, and nothing is ever
 run twice. Compiled code does only what cannot go wrong. It hands an instruction that is rare or
 would trap over to the interpreter, and it keeps no call of the simulated program on the real stack.
-It also comes back every few million steps, which lets Ctrl-C through.
+It also comes back many times a second, which lets Ctrl-C through.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -22,7 +22,7 @@ from simulator.jit.timing import pending_on_entry
 # warm are compiled along with a hot one, since they are likely to be the rest of its loop.
 _HOT, _WARM = 100, 8
 _REGION_STEPS = 600
-_STEPS_BETWEEN_RETURNS = 20_000_000
+_STEPS_BETWEEN_RETURNS = 500_000
 # A region looks at its fuel only on the way in and on jumps backwards.
 _UNCHECKED_STEPS = _REGION_STEPS + LONGEST_SEGMENT
 
@@ -71,7 +71,7 @@ class Jit:
             interpreter.execute(step, interpreter.operands(step))
             return interpreter.leave(segment)
         except Fault as fault:
-            raise interpreter.trap(str(fault), step.instr.position) from None
+            raise interpreter.trap(str(fault), segment, step) from None
 
     def _compile(self, wanted: int) -> None:
         if self.compiles_all:

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable
 
+from isa.opcodes import WORD
 from simulator.builtins.maths import LIBM_SIGNATURES, libm_address
+from simulator.builtins.rand import LAGS, RING
 from simulator.jit.printing import print_value
-from simulator.jit.shared import Shared
+from simulator.jit.shared import Shared, pointer_to
 from simulator.lowering.operations import Builder
 from simulator.memory import Memory
 
 _DIVISIONS = {"__divdi3": "sdiv", "__moddi3": "srem", "__udivdi3": "udiv", "__umoddi3": "urem"}
 _COPIES = ("memcpy", "memmove")
+_MOST_BYTES = 1 << 16  # a loop of larger copies would keep Ctrl-C waiting
 
-COMPILED = frozenset((*LIBM_SIGNATURES, *_DIVISIONS, *_COPIES, "memset", "abs", "labs", "putchar"))
+COMPILED = frozenset(
+    (*LIBM_SIGNATURES, *_DIVISIONS, *_COPIES, "memset", "abs", "labs", "putchar", "rand")
+)
 
 
 def call_builtin(
@@ -28,6 +33,8 @@ def call_builtin(
         return _divide(builder, _DIVISIONS[name], arguments, require)
     if name in ("abs", "labs"):
         return [builder.value(f"call i32 @llvm.abs.i32(i32 {arguments[0]}, i1 false)")]
+    if name == "rand":
+        return [_rand(builder, pointer_to(shared.interpreter.runtime.generator.state))]
     if name == "putchar":
         print_value(builder, shared, arguments[0], "character", require)
         return [builder.compute("low_byte", arguments[0])]
@@ -42,6 +49,7 @@ def _fill(
     require: Callable[[str], None],
 ) -> str:
     target, source = arguments[:2]
+    require(builder.value(f"icmp ule i32 {arguments[2]}, {_MOST_BYTES}"))
     size = builder.value(f"zext i32 {arguments[2]} to i64")
 
     def checked(address: str) -> str:
@@ -57,6 +65,22 @@ def _fill(
     first = checked(target)
     builder.emit(f"call void @llvm.{intrinsic}.i64({first}, {second}, i64 {size}, i1 false)")
     return target
+
+
+def _rand(builder: Builder, state: str) -> str:
+    counter = builder.value(f"getelementptr i32, ptr {state}, i32 {RING}")
+    place = builder.load(WORD, counter)
+
+    def index(offset: int) -> str:
+        return builder.expand("add i32 {0}, {1}; urem i32 {a}, {2}", place, offset, RING)
+
+    def word(offset: int) -> str:
+        return builder.value(f"getelementptr i32, ptr {state}, i32 {index(offset)}")
+
+    total = builder.compute("add", *(builder.load(WORD, word(-lag)) for lag in LAGS))
+    builder.store(WORD, word(0), total)
+    builder.store(WORD, counter, index(1))
+    return builder.compute("urshift", total, "1")
 
 
 def _call_libm(builder: Builder, name: str, arguments: list[str]) -> str:

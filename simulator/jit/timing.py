@@ -12,9 +12,10 @@ from simulator.code import Code, Segment, Step
 from simulator.jit.shared import Shared, pointer_to
 from simulator.lowering.operations import Builder
 
-# By cell number, the most cycles that a result can still take. `_STORES` stands for all stores.
+# By cell number, the most cycles that a result can still take. Two more keys stand for any store
+# and for any cell.
 Pending = dict[int, int]
-_STORES = -1
+_STORES, _CELLS = -1, -2
 
 
 class Sum(NamedTuple):
@@ -44,8 +45,11 @@ def pending_on_entry(code: Code) -> list[Pending]:
         else:
             segment = segments[number]
             leaving = _pending_on_exit(segment, pending[number])
-            is_transfer = segment.ending in (Kind.CALL, Kind.RETURN)
-            targets = [hub] if is_transfer else [edge.target for edge in segment.edges]
+            targets = [edge.target for edge in segment.edges]
+            if segment.ending in (Kind.CALL, Kind.RETURN):
+                # Telling the cells apart here would take quadratic time.
+                longest = max((n for cell, n in leaving.items() if cell != _STORES), default=0)
+                leaving, targets = {_STORES: leaving.get(_STORES, 0), _CELLS: longest}, [hub]
         for target in targets:
             for cell, cycles in leaving.items():
                 if cycles > pending[target].get(cell, 0):
@@ -135,7 +139,7 @@ class Timing:
         return result.certain > self._elapsed
 
     def _wait_for_cell(self, number: int) -> None:
-        if self._inherited.pop(number, 0) > self._elapsed:
+        if max(self._inherited.pop(number, 0), self._inherited.get(_CELLS, 0)) > self._elapsed:
             self._wait_until(Sum(self._builder.value(f"load i64, ptr {self._slot(number)}")))
         if (result := self._results.pop(number, None)) and self._may_be_late(result):
             self._wait_until(result.ready)

@@ -19,13 +19,11 @@ def presets(options):
 
 
 @pytest.mark.parametrize("course", MACHINES)
-def test_outputs_and_cycles(data, course, engine="auto"):
+def test_outputs_and_cycles(data, course):
     for name, expected in json.loads((data / course / "expected.json").read_text()).items():
         program = parse_iloc(read_source(data / course / name), load_machine(MACHINES[course]))
         stdin = " ".join(map(str, expected.get("stdin", [])))
-        run = simulate(
-            program, inputs=presets(expected.get("input", [])), stdin=stdin, engine=engine
-        )
+        run = simulate(program, inputs=presets(expected.get("input", [])), stdin=stdin)
         assert list(map(int, run.output.split())) == expected["output"], name
         if "cycles" in expected:
             assert run.counts[:2] == (expected["cycles"], expected["instructions"]), name

@@ -101,11 +101,11 @@ def test_every_operation_on_extreme_values(shape):
 def test_compiled_builtins_on_extreme_values(params):
     body = []
     for name in sorted(name for name in COMPILED if BUILTINS[name].params == params):
-        arguments = ", ".join(f"{letter}{n}" for n, letter in enumerate(params, 1))
+        arguments = "".join(f", {letter}{n}" for n, letter in enumerate(params, 1))
         results = [f"{letter}{n}" for n, letter in enumerate(BUILTINS[name].results, 7)]
-        body.append(f"call @{name}, {arguments} => {', '.join(results)}")
+        body.append(f"call @{name}{arguments} => {', '.join(results)}")
         body += [line for result in results for line in shown(result)]
-    program, inputs = looping_over(params, body)
+    program, inputs = looping_over(params or "rr", body)
     assert run_on_both(program, inputs=inputs).output
 
 
@@ -130,6 +130,25 @@ def test_every_load_and_store(mode):
             lines += [*shown(value), *shown("a0"), "output 1024", "outputAI r1, 8", "coutput 1025"]
     words = Preset.of_words(1024, [0xC0F0A0B0, 0xFFF4FFFE] * 2)
     assert run_on_both("\n".join(lines), inputs=[words], stdin="1024 8 -70000").output
+
+
+def test_compiled_copies_and_fills():
+    run = run_on_both("""
+        dis 1024 1 2 3 4
+        loadI 1024 => r1
+        loadI 1028 => r2
+        loadI 8 => r3
+        call @memmove, r2, r1, r3 => r4
+        loadI 257 => r5
+        loadI 2 => r3
+        call @memset, r1, r5, r3
+        write r4
+        output 1024
+        output 1028
+        output 1032
+        output 1036
+    """)
+    assert run.output.split() == ["1028", "257", "1", "2", "4"]
 
 
 def test_copying_a_signalling_nan():

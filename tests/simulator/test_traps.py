@@ -48,6 +48,11 @@ def test_message_line_and_output_so_far(line, value, message):
     assert (trap.position.line, trap.output) == (5, "0\n")
 
 
+def test_a_trap_in_a_library_function_points_at_the_call():
+    text = ".function bad(r1) library\n div r1, r1 => r1\n ret\n.function main()\n call @bad, r0"
+    assert trap_on_both(text).position.line == 5
+
+
 def test_the_edges_of_memory_can_be_used():
     text = f"{PREAMBLE} store r1 => r1\n read => r1\n dstore f0 => r1\n ret"
     assert run_on_both(text, stdin=f"4096 {2**26 - 8}").exit == 0
