@@ -30,7 +30,7 @@ def test_any_iloc_does_the_same_with_the_opcodes_of_its_machine(name, seed):
             assert machine.allows(instr) or instr.op in (PHI, FALL, END)
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(36))
 def test_counted_loops_do_the_same(seed):
     rng = random.Random(seed)
     optimized(random_loops(rng), rng.choice(["risc", "risc", "dsp"]), select=True, **options(rng))

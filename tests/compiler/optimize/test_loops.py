@@ -141,7 +141,10 @@ def test_a_test_before_the_latch_reads_the_new_value_so_that_no_copy_is_needed()
 
 
 def test_a_walk_over_the_frame_can_be_allocated():
-    text = loop("index rframe, ri, 4 => rat \n store ri => rat", "i2i rarp => rframe \n loadI 3")
+    text = loop(
+        "index rframe, ri, 4 => rat \n store ri => rat",
+        "i2i rarp => rframe \n loadI 0 => ri \n loadI 3",
+    )
     text = text.replace("read => rp", ".local x, 12").replace("read => rq", "")
     text = text.replace("end: write rsum", "end: loadAI rarp, @x+8 => rx \n write rx")
     assert ilocc.run(text=text, optimize=1).output == "2\n"
