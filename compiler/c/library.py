@@ -27,7 +27,7 @@ _TYPEDEFS = "typedef unsigned size_t; typedef void FILE; typedef char *va_list;"
 _DECLARATION = re.compile(r"^(?!static|typedef)(\w[\w *]*?(\w+)(\([^{;\n]*\))?)(?:;| \{|\[)", re.M)
 _DECLARED_IN_HEADERS = ("div", "ldiv")  # as each file has a `div_t` of its own
 _MISSING = {
-    "there are no files; a program has only stdin, stdout and stderr": """fopen freopen fdopen
+    "files are not supported; a program has only stdin, stdout and stderr": """fopen freopen fdopen
         fseek ftell rewind remove rename tmpfile open close""",
     "setjmp and longjmp are not supported": "setjmp _setjmp longjmp",
     "alloca is not supported": "alloca",

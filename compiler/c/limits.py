@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from isa.errors import IloccError
 
-MAX_NESTING = 1_000  # brackets, and macro calls within arguments
+MAX_NESTING = 1_000  # brackets, declarators, and macro calls within arguments
 MAX_INCLUDE_DEPTH = 200
 MAX_INCLUDES = 20_000
 MAX_TOKENS = 1_000_000  # read from files; and again, made by macros

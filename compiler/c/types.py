@@ -67,13 +67,20 @@ class Floating(Arithmetic):
 
 @dataclass(frozen=True, eq=False)
 class Integer(Arithmetic):
+    """`precision` is set for the value of a bit-field of 33 to 63 bits: gcc computes in those."""
+
     signed: bool
+    precision: int = 0
+
+    @property
+    def width(self) -> int:
+        return self.precision or 8 * self.size
 
     def wrap(self, value: int) -> int:
         """The value of this type that an integer converts to."""
         if self.name == "_Bool":
             return int(value != 0)
-        return wrap_bits(value, 8 * self.size, self.signed)
+        return wrap_bits(value, self.width, self.signed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,7 +206,6 @@ DOUBLE = Floating("double", 8, 7)
 LONG_DOUBLE = Floating("long double", 8, 8)
 CHAR_POINTER = Pointer(CHAR)
 
-UNSIGNED_OF_RANK = {type.rank: type for type in (UCHAR, USHORT, UINT, ULONG, ULLONG)}
 UNSIGNED_OF_SIZE = {type.size: type for type in (UCHAR, USHORT, UINT, ULLONG)}
 
 

@@ -4,7 +4,7 @@ typedef double double_t;
 #define HUGE_VAL 1e999
 #define HUGE_VALF 1e999F
 #define INFINITY 1e999F
-#define NAN (0.0F / 0.0F)
+#define NAN __builtin_nanf("")
 #define M_E 2.7182818284590452354
 #define M_LOG2E 1.4426950408889634074
 #define M_LOG10E 0.43429448190325182765

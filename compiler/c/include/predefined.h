@@ -71,5 +71,5 @@
 #define __builtin_inff() 1e999F
 #define __builtin_huge_val() 1e999
 #define __builtin_huge_valf() 1e999F
-#define __builtin_nan(payload) (0.0 / 0.0)
-#define __builtin_nanf(payload) (0.0F / 0.0F)
+#define __builtin_nan(payload) (-(0.0 / 0.0)) /* the quotient itself is negative */
+#define __builtin_nanf(payload) (-(0.0F / 0.0F))

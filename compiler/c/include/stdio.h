@@ -1,6 +1,7 @@
 #pragma once
 #include <stddef.h>
 typedef struct __stream FILE;
+typedef char *va_list;
 #define stdin ((FILE *)1)
 #define stdout ((FILE *)2)
 #define stderr ((FILE *)3)

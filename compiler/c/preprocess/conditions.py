@@ -1,6 +1,7 @@
 """Decides an `#if`, by handing its condition to the compiler as a constant expression."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from compiler.c.preprocess.macros import Expander, Macro
 from compiler.c.preprocess.tokens import Kind, Token
@@ -14,8 +15,12 @@ def holds(directive: Token, condition: list[Token], expander: Expander) -> bool:
     if not condition:
         raise IloccError(f"#{directive.text} needs a condition", directive.position)
     tokens = expander.expand(_resolve_defined(condition, expander.macros))
-    tokens = [_widened(token) for token in _resolve_defined(tokens, expander.macros)]
-    return integer_constant(Unit(), parse_expression(tokens, directive.position)) != 0
+    tokens = list(_resolve_defined(tokens, expander.macros))
+    for name, following in pairwise(tokens):
+        if name.kind is Kind.NAME and following.text == "(":
+            raise IloccError(f"'{name.text[:40]}' is no macro, so #if cannot use it", name.position)
+    node = parse_expression(list(map(_widened, tokens)), directive.position)
+    return integer_constant(Unit(), node) != 0
 
 
 def _resolve_defined(tokens: list[Token], macros: dict[str, Macro]) -> Iterator[Token]:

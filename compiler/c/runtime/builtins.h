@@ -8,6 +8,7 @@ int snprintf(char *, size_t, const char *, ...);
 int vprintf(const char *, va_list);
 int vsprintf(char *, const char *, va_list);
 int vsnprintf(char *, size_t, const char *, va_list);
+void __write(const void *, size_t);
 void __write_error(const char *);
 void __unget(int);
 

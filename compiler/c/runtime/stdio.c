@@ -23,9 +23,10 @@ int fputs(const char *text, FILE *stream) { return fprintf(stream, "%s", text) <
 void perror(const char *text) { fprintf(stderr, "%s\n", text); }
 
 size_t fwrite(const void *first, size_t size, size_t count, FILE *stream) {
-    for (size_t done = 0; done < size * count; done++)
-        if (fputc(((const char *)first)[done], stream) == EOF)
-            return done / size;
+    if (stream == stdout)
+        __write(first, size * count);
+    else if (fprintf(stream, "%.*s", size * count, first) < 0)
+        return 0;
     return size ? count : 0;
 }
 

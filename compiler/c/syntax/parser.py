@@ -14,6 +14,7 @@ from isa.errors import IloccError, Position, suggestion
 
 Node: TypeAlias = Any  # of pycparser's tree
 
+_DECLARATORS = (c_ast.TypeDecl, c_ast.PtrDecl, c_ast.ArrayDecl, c_ast.FuncDecl)
 _TYPE_WORDS = ("void", "char", "short", "int", "long", "float", "double", "unsigned", "struct")
 _HEADERS_OF_TYPES = {
     "bool": "stdbool.h",
@@ -55,7 +56,9 @@ class _Parser(StreamParser):
     def _parse_external_declaration(self) -> list[Node]:
         first = self._peek()
         self._refuse_unknown_type(("ID", "TIMES"))
-        if first.type == "ID" or first.type in ("TIMES", "LPAREN"):
+        if first.type == "RBRACE":
+            raise IloccError("this '}' closes nothing", first.position)
+        if first.type in ("ID", "TIMES", "LPAREN"):
             # Old C leaves `int` out. The terminal before this one has served, and lends its place.
             if self.index == 0:
                 self.terminals.insert(0, first)
@@ -140,6 +143,8 @@ class _Parser(StreamParser):
     def _with_trailing_attributes(self, node: Node) -> Node:
         if self.terminals[self.index - 1].type == "RBRACE":
             node.attributes = [*node.attributes, *self._parse_attribute_specifier_sequence()]
+            if self._peek().value in _TYPE_WORDS:
+                self.expected("';'")
         return node
 
     def _parse_struct_declarator(self) -> Node:
@@ -160,7 +165,7 @@ class _Parser(StreamParser):
         for node in nodes:
             node.attributes = list(spec["alignment"])
             part = node.type
-            while isinstance(part, c_ast.TypeDecl | c_ast.PtrDecl | c_ast.ArrayDecl):
+            while isinstance(part, _DECLARATORS):
                 node.attributes += part.attributes or []
                 part = part.type
         return nodes

@@ -4,6 +4,7 @@ from typing import Any, NoReturn
 
 from pycparser import CParser
 
+from compiler.c.limits import MAX_NESTING
 from compiler.c.syntax.terminals import TERMINAL_TYPES, Terminal
 from isa.errors import IloccError, Position
 
@@ -71,6 +72,16 @@ class StreamParser(CParser):  # type: ignore[misc]
     def _add_typedef_name(self, name: str, coord: Position) -> None:
         self._typedef_names.add(name)
         super()._add_typedef_name(name, coord)
+
+    def _type_modify_decl(self, decl: Any, modifier: Any) -> Any:
+        """pycparser walks the whole declarator for each suffix, so there must not be too many."""
+        depth, part = 0, decl
+        while part := part.type:
+            depth += 1
+        if depth >= MAX_NESTING:
+            message = f"a declarator may be nested at most {MAX_NESTING:,} deep"
+            raise IloccError(message, self._peek().position)
+        return super()._type_modify_decl(decl, modifier)
 
     def _parse_error(self, msg: str, coord: Any) -> NoReturn:
         if msg in _EXPECTATIONS:

@@ -9,6 +9,7 @@ from compiler.c.syntax.parser import Node
 from compiler.c.tree import Constant, Expr, Variable
 from compiler.c.typecheck import declarations, expressions, operators
 from compiler.c.typecheck.conversions import assigned, cast, promoted_argument, value_of
+from compiler.c.typecheck.formats import check_format
 from compiler.c.typecheck.scope import Unit
 from compiler.c.types import INT, UINT, Pointer, Record, Signature, Void
 from isa.errors import IloccError, Position
@@ -44,7 +45,9 @@ def call(unit: Unit, node: Node) -> Expr:
             raise IloccError("this argument has no value", argument.position)
         else:
             arguments.append(promoted_argument(argument))
-    return tree.Call(signature.result.unqualified(), node.coord, callee, signature, arguments)
+    result = tree.Call(signature.result.unqualified(), node.coord, callee, signature, arguments)
+    check_format(unit, name or "", result)
+    return result
 
 
 def _require_count(called: str, wanted: int, or_more: bool, given: int, position: Position) -> None:

@@ -1,9 +1,12 @@
 """C's conversions (C99, section 6.3), written out as nodes of the typed tree."""
 
+from dataclasses import replace
+
 from compiler.c import types
 from compiler.c.tree import (
     Address,
     Assign,
+    Binary,
     Cast,
     Constant,
     Dereference,
@@ -65,7 +68,15 @@ def cast(expr: Expr, type: Type) -> Expr:
         return Constant(type, expr.position, folding.converted(expr.value, type))
     if expr.type is type or isinstance(type, Record):
         return expr
-    return Cast(type, expr.position, expr)
+    return wrapped(Cast(type, expr.position, expr))
+
+
+def wrapped(expr: Expr) -> Expr:
+    """Cut a result down to the precision of a wide unsigned bit-field, if that is its type."""
+    type = expr.type
+    if not isinstance(type, Integer) or not type.precision or type.signed:
+        return expr
+    return Binary(type, expr.position, "&", expr, Constant(type, expr.position, type.wrap(-1)))
 
 
 def promoted(expr: Expr) -> Expr:
@@ -78,7 +89,7 @@ def promoted(expr: Expr) -> Expr:
     width = source.bits.width if isinstance(source, Field) and source.bits else 8 * expr.type.size
     if width < 32 or (width == 32 and expr.type.size == 8):
         return cast(expr, types.INT if width < 32 or expr.type.signed else types.UINT)
-    return expr
+    return cast(expr, replace(expr.type, precision=width)) if 32 < width < 64 else expr
 
 
 def promoted_argument(expr: Expr) -> Expr:
@@ -89,10 +100,14 @@ def promoted_argument(expr: Expr) -> Expr:
 def common_type(a: Type, b: Type) -> Type:
     """The usual arithmetic conversions, of two promoted types."""
     assert isinstance(a, Arithmetic) and isinstance(b, Arithmetic)
-    low, high = (a, b) if a.rank < b.rank else (b, a)
-    if isinstance(high, Integer) and low.size == high.size and not types.is_signed(low):
-        return types.UNSIGNED_OF_RANK[high.rank]
-    return high.unqualified()
+    if isinstance(a, Integer) and isinstance(b, Integer):
+        if a.width != b.width:
+            return (a if a.width > b.width else b).unqualified()
+        if a.signed != b.signed and a.rank != b.rank:
+            return types.ULONG
+        if a.signed != b.signed:
+            return (b if a.signed else a).unqualified()
+    return (a if a.rank > b.rank else b).unqualified()
 
 
 def is_null(expr: Expr) -> bool:

@@ -1,5 +1,7 @@
 """Declarations of objects, functions and typedefs: their scope, linkage and initial value."""
 
+import re
+
 from pycparser import c_ast
 
 from compiler.c import tree, types
@@ -12,6 +14,7 @@ from isa.errors import IloccError, Position
 
 # The type of every function that is called before it is declared.
 _IMPLICIT = Signature(types.INT, None)
+_MOST_STORED_SINGLY = 16
 
 
 def declare(unit: Unit, node: Node) -> list[Statement]:
@@ -53,11 +56,17 @@ def bind(unit: Unit, name: str, meaning: Meaning, position: Position) -> None:
 
 
 def _typedef(unit: Unit, node: Node, type: Type) -> None:
+    """A program's own `size_t` or `int32_t`, right for some other machine, prevails over ours."""
     earlier = unit.scope.names.get(node.name)
-    if isinstance(earlier, Type) and not compatible(earlier, type):
-        raise IloccError(f"'{node.name}' already names the type '{earlier}'", node.coord)
+    is_built_in = re.fullmatch(r"<.*\.h>", node.coord.source.name)
     if not isinstance(earlier, Type):
         bind(unit, node.name, type, node.coord)
+        unit.built_in_types |= {node.name} if is_built_in else set()
+    elif not is_built_in and not compatible(earlier, type):
+        if node.name not in unit.built_in_types:
+            raise IloccError(f"'{node.name}' already names the type '{earlier}'", node.coord)
+        unit.warn(f"the library's '{node.name}' is '{earlier}' here", node.coord)
+        unit.scope.names[node.name] = type
 
 
 def _declare_local(unit: Unit, node: Node, type: Type, function: str) -> list[Statement]:
@@ -148,7 +157,17 @@ def _initialize(unit: Unit, variable: Variable, node: Node) -> Expr:
         if part.offset + (0 if part.bits else part.type.size) > variable.type.size:
             message = "only a static object can have its flexible array initialised"
             raise IloccError(message, variable.position)
+    if len(stores) > _MOST_STORED_SINGLY and all(isinstance(v, Constant) for _, v in stores):
+        stores = [(tree.Part(variable.type, 0), _table(unit, variable, stores))]
     return tree.Initialized(variable.type, variable.position, variable, stores)
+
+
+def _table(unit: Unit, variable: Variable, stores: Stores) -> Expr:
+    """A constant object, from which the local variable is copied."""
+    type, position = variable.type.qualified(True, False), variable.position
+    table = Variable(f"{variable.name}.initial", type, position, static=True, defined=True)
+    table.image = images.image(unit, stores, position)
+    return tree.Name(type, position, table)
 
 
 def _unchanging_value(type: Type, stores: Stores) -> int | float | None:

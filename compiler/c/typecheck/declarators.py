@@ -3,7 +3,7 @@
 from pycparser import c_ast
 
 from compiler.c import types
-from compiler.c.limits import MAX_OBJECT_BYTES
+from compiler.c.limits import MAX_NESTING, MAX_OBJECT_BYTES
 from compiler.c.syntax.parser import Node
 from compiler.c.tree import Constant, Variable
 from compiler.c.typecheck import expressions, tags
@@ -87,6 +87,11 @@ def array(element: Type, length: int | None, position: Position) -> Array:
         raise IloccError(f"there can be no array of '{element}' here", position)
     if element.size % element.align:
         raise IloccError("these elements are aligned to more than their size", position)
+    rank, innermost = 1, element
+    while isinstance(innermost, Array):
+        rank, innermost = rank + 1, innermost.element
+    if rank > MAX_NESTING:
+        raise IloccError(f"an array may have at most {MAX_NESTING:,} dimensions", position)
     type = types.array_of(element, length)
     if max(type.size, length or 0) > MAX_OBJECT_BYTES:
         raise IloccError("an array must be smaller than 2 GB", position)

@@ -135,7 +135,9 @@ def _cast(unit: Unit, node: Node) -> Expr:
         if isinstance(type, Record) and type.is_union:
             raise IloccError("a cast to a union is not supported", node.coord)
         raise IloccError(f"'{operand.type}' cannot be cast to '{type}'", node.coord)
-    return operators.as_result(cast(operand, type.unqualified()))
+    result = operators.as_result(cast(operand, type.unqualified()))
+    result.position = node.coord
+    return result
 
 
 def _element(unit: Unit, node: Node) -> Expr:

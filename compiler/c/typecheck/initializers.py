@@ -11,7 +11,7 @@ from pycparser import c_ast
 
 from compiler.c.limits import MAX_RANGE_ELEMENTS
 from compiler.c.syntax.parser import Node
-from compiler.c.tree import Constant, Expr, Name, Part, Stores
+from compiler.c.tree import Constant, Expr, Held, Let, Name, Part, Stores
 from compiler.c.typecheck import declarators, expressions, images
 from compiler.c.typecheck.conversions import assigned, value_of
 from compiler.c.typecheck.operators import part_of
@@ -79,30 +79,32 @@ class _Flattener:
         path, length = [_Step(whole)], 0
         for item in node.exprs:
             if isinstance(item, c_ast.NamedInitializer):
-                path = self._designated([_Step(whole)], item.name, item.expr)
+                path = [_Step(whole)]
+                self._designated(path, item.name, item.expr)
             else:
                 self._next(path, item)
             length = max(length, path[0].index + (len(path) > 1))
         return length
 
-    def _designated(self, path: list[_Step], designators: list[Node], node: Node) -> list[_Step]:
+    def _designated(self, path: list[_Step], designators: list[Node], node: Node) -> None:
         designator, *rest = designators
-        indices = self._follow(path, designator)
-        start, followed = len(self.stores), path
-        for index in indices:
-            followed = [_Step(step.whole, step.index) for step in path]
-            followed[-1].index = index
-            if rest:
-                self._descend(followed)
-                followed = self._designated(followed, rest, node)
-            else:
-                self._next(followed, node)
-            if index == indices[0] and len(indices) > 1:
-                self._require_repeatable(self.stores[start:], len(indices), designator.coord)
-        return followed
+        first, last = self._follow(path, designator)
+        array, depth, start = path[-1], len(path), len(self.stores)
+        array.index = first
+        stride = array.part.type.size
+        if rest:
+            self._descend(path)
+            self._designated(path, rest, node)
+        else:
+            self._next(path, node)
+        if first < last:
+            self._repeat(start, last - first, stride, designator.coord)
+            array.index += last - first
+            for step in path[depth:]:
+                step.whole = _moved(step.whole, (last - first) * stride)
 
-    def _follow(self, path: list[_Step], designator: Node) -> range:
-        """The indices that it names in the path's last step, after any anonymous members."""
+    def _follow(self, path: list[_Step], designator: Node) -> tuple[int, int]:
+        """The first and last index that it names. The path goes through anonymous members."""
         type = path[-1].whole.type
         if isinstance(designator, c_ast.ID):
             paths = type.layout.paths if isinstance(type, Record) else {}
@@ -114,22 +116,30 @@ class _Flattener:
             for anonymous in outer:
                 path[-1].index = anonymous
                 self._descend(path)
-            return range(index, index + 1)
+            return index, index
         first, last = expressions.integer_range(self.unit, designator.expr)
         if not isinstance(type, Array):
             raise IloccError(f"'{type}' has no elements", designator.coord)
         if not 0 <= first <= last < (1 << 31 if type.length is None else type.length):
             raise IloccError("this element is outside the array", designator.coord)
-        return range(first, last + 1)
+        return first, last
 
-    def _require_repeatable(self, stores: Stores, times: int, position: Position) -> None:
-        self.unit.range_elements += times * max(len(stores), 1)
+    def _repeat(self, start: int, times: int, stride: int, position: Position) -> None:
+        """Make the stores from `start` on for the rest of a range. Each value is computed once."""
+        repeated: Stores = []
+        for index, (part, value) in enumerate(self.stores[start:], start):
+            if value and not isinstance(value, Constant | Name) and not images.address(value):
+                held = Held(value.type, value.position)
+                self.stores[index] = part, Let(value.type, value.position, held, value, held)
+                value = held
+            repeated.append((part, value))
+        self.unit.range_elements += times * max(len(repeated), 1)
         if self.unit.range_elements > MAX_RANGE_ELEMENTS:
             message = f"ranges may initialise at most {MAX_RANGE_ELEMENTS:,} elements"
             raise IloccError(message, position)
-        for _, value in stores:
-            if value and not isinstance(value, Constant | Name) and not images.address(value):
-                raise IloccError("a range with a computed value is not supported", value.position)
+        for count in range(1, times + 1):
+            self.stores += [(_moved(part, count * stride), value) for part, value in repeated]
+        self.end += times * stride
 
     def _next(self, path: list[_Step], node: Node) -> None:
         expr = None if isinstance(node, c_ast.InitList) else expressions.check(self.unit, node)
@@ -190,6 +200,10 @@ class _Flattener:
         self.stores.append((part, expr))
         self.end = max(self.end, part.offset + part.type.size)
         return length
+
+
+def _moved(part: Part, distance: int) -> Part:
+    return part._replace(offset=part.offset + distance)
 
 
 def _is_string(node: Node) -> bool:

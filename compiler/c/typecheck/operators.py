@@ -11,6 +11,7 @@ from compiler.c.typecheck.conversions import (
     is_null,
     promoted,
     scalar,
+    wrapped,
 )
 from compiler.c.typecheck.scope import Unit
 from compiler.c.types import INT, Arithmetic, Array, Integer, Pointer, Record, Signature, Type, Void
@@ -43,7 +44,7 @@ def _arithmetic(symbol: str, left: Expr, right: Expr) -> Expr:
         value = folding.computed(symbol, left.value, right.value, type)
         if value is not None:
             return Constant(type, left.position, value)
-    return tree.Binary(type, left.position, symbol, left, right)
+    return wrapped(tree.Binary(type, left.position, symbol, left, right))
 
 
 def _compare(symbol: str, left: Expr, right: Expr) -> Expr:
@@ -112,7 +113,7 @@ def unary(symbol: str, operand: Expr, position: Position) -> Expr:
         return _arithmetic("^", operand, cast(Constant(INT, position, -1), type))
     if isinstance(operand, Constant):
         return Constant(type, position, folding.converted(-operand.value, type))
-    return tree.Negate(type, position, operand)
+    return wrapped(tree.Negate(type, position, operand))
 
 
 def as_result(expr: Expr) -> Expr:

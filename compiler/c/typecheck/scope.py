@@ -46,6 +46,7 @@ class Unit:
     linked: dict[str, Variable] = field(default_factory=dict)
     strings: dict[tuple[str, bytes], Variable] = field(default_factory=dict)
     specifiers: dict[Node, Type] = field(default_factory=dict)
+    built_in_types: set[str] = field(default_factory=set)
     function: FunctionContext | None = None
     image_bytes: int = 0
     range_elements: int = 0

@@ -43,4 +43,6 @@ int main(void) {
     dump(&f);
     o.parts.high ^= 0xfffff;
     printf("%x %x\n", o.parts.low, o.word);
+    struct { unsigned long long a : 33, b : 40; } w = {1ULL << 32, 1ULL << 32};
+    printf("%d %d %d %d\n", w.a + w.a == 0, w.a + w.b == 0, w.b << 8 == 0, w.b * 256ULL == 0);
 }

@@ -24,6 +24,7 @@ int main(void) {
     if (!(nan >= 1) && !(nan < 1))
         printf("%g %g %g\n", -zero, 1 / -zero, infinite);
     printf("%d %d %d %d\n", !!isnan(nan), isinf(-infinite), !!isfinite(f), !!signbit(-zero));
+    printf("%f %f %f\n", NAN, -INFINITY, HUGE_VAL);
     f++, --tenth, wide *= 3;
     printf("%.9g %g %Lf\n", f, tenth, wide);
     printf("%g %g %g %g %d\n", FLT_MAX, FLT_EPSILON, DBL_MIN, DBL_EPSILON, DBL_DIG);

@@ -43,6 +43,8 @@ int main(void) {
     BOTH(struct nest x, {.pairs = {{1, 2}, {3, 4}}, .pairs[1] = {5}, .u.large = -1, .u.small = 1})
     BOTH(struct anonymous x, {.c = 1, 2, .a = 3, 4})
     BOTH(struct pair x, {})
+    BOTH(struct pair x[4], {[1 ... 2].a = 1, 2, 3, [0 ... 1] = {.b = 4}})
+    BOTH(short x[20], {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17})
 
     printf("%d %d %d %d %d %d\n", *middle, *last, *second, literal->b, row[2], distance);
     printf("%s %s %d %d\n", *cursor, cursor[1], ring->next->next->n, flexible.rest[1]);
@@ -51,5 +53,7 @@ int main(void) {
         int fresh[12] = {i, i * i}, *p = (int[]){i, 5};
         struct nest n = {.pairs = {global, i}};
         printf("%d %d %d %d\n", fresh[1] + fresh[11]++, p[1]++, n.pairs[0].b, n.pairs[1].a);
+        int once[3] = {[0 ... 2] = ++cells[0]};
+        printf("%d %d\n", once[0], once[2]);
     }
 }

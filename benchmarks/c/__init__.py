@@ -1,0 +1,1 @@
+"""Long campaigns against the C front end: generated programs, and mutated ones."""
