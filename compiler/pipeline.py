@@ -16,7 +16,6 @@ from compiler.ssa.construct import to_ssa
 from compiler.trace import Trace
 from isa.errors import IloccError, describe
 from isa.ir import Function, Origin, Program, source_name
-from isa.machine import require_legal
 
 STAGES = {
     "iloc": "As the front end or the parser gives it",
@@ -87,7 +86,13 @@ class Pipeline:
 
         allocation.assign()
         self.proofs += [allocation.is_proved] * self.strategy.seeks_proof
-        _check(program, allocation.result())
+        if flaw := prove(program, allocation.result()):
+            raise IloccError(
+                flaw.message
+                if flaw.definite
+                else f"the allocation failed its check: {flaw.message}",
+                flaw.position,
+            )
         yield "allocate", allocation.result
 
     def run(self, until: str = "allocate") -> Program:
@@ -137,9 +142,3 @@ class Pipeline:
                 edges, blocks = measured[name]
                 frequencies[name] = Frequencies.of_edges(cfg, edges, blocks[cfg.entry])
         return frequencies
-
-
-def _check(before: Program, after: Program) -> None:
-    require_legal(after)
-    if flaw := prove(before, after):
-        raise IloccError(f"the allocation failed its check: {flaw.message}", flaw.position)

@@ -8,14 +8,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from compiler.address import ArrayReference
     from compiler.regalloc.coloring.ranges import InterferenceGraph, LiveRange
     from ilocc.api import compile, run, sim
     from ilocc.result import Result
     from isa.errors import IloccError
 
-__all__ = ["IloccError", "InterferenceGraph", "LiveRange", "Result", "compile", "run", "sim"]
+__all__ = [
+    "ArrayReference",
+    "IloccError",
+    "InterferenceGraph",
+    "LiveRange",
+    "Result",
+    "compile",
+    "run",
+    "sim",
+]
 
 _HOMES = {
+    "ArrayReference": "compiler.address",
     "IloccError": "isa.errors",
     "InterferenceGraph": "compiler.regalloc.coloring.ranges",
     "LiveRange": "compiler.regalloc.coloring.ranges",

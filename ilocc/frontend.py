@@ -19,7 +19,7 @@ _LOOKS_LIKE_C = re.compile(r"^[ \t]*#[ \t]*(include|define)\b|^[^\"/\n]*\{", re.
 def read(path: str | os.PathLike[str]) -> Source:
     """A bare name that is no file may be that of an example."""
     name = os.fspath(path)
-    if name.isidentifier() and not os.path.lexists(name):
+    if name.replace("-", "_").isidentifier() and name != "-" and not os.path.lexists(name):
         examples = shipped.programs()
         if name not in examples:
             raise IloccError(

@@ -1,5 +1,6 @@
 """`compile --emit graph` and `--emit dot`: the graph that the allocator has to colour."""
 
+from compiler.coalesce import Graph
 from compiler.regalloc.allocate import Allocation
 from compiler.regalloc.split import at_borders, everywhere
 from ilocc.graphfiles import challenge_text, dot_text
@@ -16,14 +17,26 @@ def export_graph(allocation: Allocation, form: str, function: str | None) -> str
     if function is not None and function not in graphs:
         raise UsageError(f"there is no function '{function}'{suggestion(function, graphs)}")
     candidates = [
-        (f"{name}, {CLASS_NAMES[letter]} registers", graph)
+        (f"{name}, {CLASS_NAMES[letter]} registers", graph, letter)
         for name in graphs
         for letter, graph in graphs[name].items()
         if function in (None, name)
     ]
     if not candidates:
         raise IloccError("this code uses no register, so it has no graph")
-    title, graph = max(candidates, key=lambda candidate: len(candidate[1]))
-    return (
-        f"% {title}\n{challenge_text(graph)}" if form == "graph" else dot_text(graph, title=title)
-    )
+    title, graph, letter = max(candidates, key=lambda candidate: len(candidate[1]))
+    if form == "dot":
+        return dot_text(graph, title=title)
+    registers = allocation.source.machine.registers[letter]
+    return f"% {title}\n{challenge_text(_with_all_registers(graph, registers))}"
+
+
+def _with_all_registers(graph: Graph, k: int) -> Graph:
+    """A callee-saved register that the function does not save is live all through it."""
+    unsaved, graph.k = range(graph.k, k), k
+    values = [node for node in range(len(graph)) if node not in graph.precolored]
+    for number in unsaved:
+        register = graph.add_node(color=number)
+        for node in values:
+            graph.add_interference(register, node)
+    return graph

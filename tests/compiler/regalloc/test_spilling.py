@@ -1,0 +1,116 @@
+import itertools
+import random
+import re
+
+import pytest
+
+import ilocc
+from compiler.regalloc.coloring.containment import containment_graph, split_costs
+from compiler.regalloc.lives import trace_lives
+from compiler.regalloc.placement import place
+from compiler.regalloc.prespill.problem import Problem
+from compiler.regalloc.prespill.spiller import spiller
+from compiler.regalloc.strategy import ALLOCATORS
+from compiler.regalloc.task import WEIGHT_OF_ONE_RUN
+from isa.machine_file import load_machine
+from tests.support.programs import random_iloc
+from tests.support.tasks import random_flow, task_of
+
+
+def loops_of_figure_1(**options):
+    code = ilocc.compile("cooper-simpson-figure1", k=3, allocator="briggs", **options)
+    return "".join(re.findall(r"(?:one|two):.*?cbr", code, re.DOTALL))
+
+
+@pytest.mark.parametrize("method", ["containment", "regions", "cheapest"])
+def test_figure_1_is_left_with_no_spill_in_either_loop(method):
+    assert loops_of_figure_1(spill=method).count("add") == 2
+    assert "rarp" not in loops_of_figure_1(spill=method)
+    assert "rarp" in loops_of_figure_1(spill="everywhere")
+
+
+@pytest.mark.parametrize(
+    "code, edges",
+    [
+        ("read => r1; read => r2; write r2; write r1", {("r2", "r1")}),
+        ("read => r1; read => r2; write r1; write r2", {("r2", "r1"), ("r1", "r2")}),
+        ("read => r1; read => r2; write r1; write r2; write r1", {("r2", "r1"), ("r1", "r2")}),
+    ],
+)
+def test_the_containment_graphs_of_figure_3(code, edges):
+    graph = containment_graph(task_of(code.replace("; ", "\n")))
+    assert {(a, b) for a in graph for b in graph[a] if a != b} == edges
+
+
+def test_a_death_on_an_edge_costs_a_load_as_in_figure_5():
+    costs, _ = split_costs(
+        task_of("read => rl\nread => rc\ncbr rc -> B2, B3\nB2: halt\nB3: write rl")
+    )
+    # Half of the runs end it at the use, and the other half on the way to B2.
+    assert (costs["rl"].stores, costs["rl"].loads) == (WEIGHT_OF_ONE_RUN, WEIGHT_OF_ONE_RUN)
+
+
+def cheapest_by_brute_force(life, allowed):
+    segments, costs = list(life.segments()), []
+    for held in itertools.product(*[(False, True) if s in allowed else (False,) for s in segments]):
+        life.restore((list(held), [False] * len(life.stretches)))
+        may_be_dirty = [all(s.held for s in stretch.segments) for stretch in life.stretches]
+        for dirty in itertools.product(*[{False, may} for may in may_be_dirty]):
+            life.restore((list(held), list(dirty)))
+            costs.append(life.cost())
+    return min(costs)
+
+
+def test_a_placement_is_the_cheapest():
+    tried = 0
+    for seed in range(40):
+        rng = random.Random(seed)
+        for life in trace_lives(task_of(random_flow(rng, 3)), {}).values():
+            if len(segments := list(life.segments())) <= 8:
+                allowed = {segment for segment in segments if rng.random() < 0.7}
+                place(life, set(segments) - allowed)
+                assert all(segment in allowed for segment in segments if segment.held)
+                assert life.cost() == cheapest_by_brute_force(life, allowed)
+                tried += 1
+    assert tried > 50
+
+
+def test_the_integer_program_finds_the_cheapest_choice_of_segments():
+    tried = 0
+    for seed in range(150):
+        task = task_of(random_flow(random.Random(seed), 2, "abcde", 4))
+        problem = Problem(task, "r", trace_lives(task, {}).values())
+        contested = [segment for segment, points in problem.span.items() if points]
+        if not 1 <= len(contested) <= 9:
+            continue
+        costs = []
+        for choice in itertools.product((False, True), repeat=len(contested)):
+            held = list(itertools.compress(contested, choice))
+            passing = [sum(p in problem.span[s] for s in held) for p in range(len(problem.room))]
+            if all(count <= room for count, room in zip(passing, problem.room, strict=True)):
+                for life in problem.lives:
+                    place(life, set(contested) - set(held))
+                costs.append(problem.cost())
+        for segment in problem.span:
+            segment.held = True
+        assert spiller("optimal", None)(problem)
+        assert problem.cost() == min(costs)
+        tried += 1
+    assert tried > 10
+
+
+@pytest.mark.filterwarnings("ignore:.*may be read before it is written")
+@pytest.mark.parametrize("seed", range(4))
+def test_with_a_profile_nobody_beats_the_optimum(seed):
+    text = random_iloc(random.Random(seed), load_machine("risc"), size=10, pressure=8)
+    options = {"text": text, "k": 4, "profile": True}
+    best = ilocc.run(prespill="optimal", **options)
+    assert best.optimal and best.spills
+    for allocator in ALLOCATORS.keys() - {"local", "optimal"}:
+        assert ilocc.run(allocator=allocator, **options).spills >= best.spills, allocator
+
+
+def test_without_time_the_optimum_is_belady_and_says_so():
+    hurried = ilocc.run("fft", k=4, allocator="optimal", time_limit=0)
+    assert hurried.optimal is False
+    assert hurried.spills == ilocc.run("fft", k=4).spills
