@@ -35,7 +35,7 @@ MATHS_FUNCTIONS: dict[str, str] = {
 BUILTINS: dict[str, Builtin] = {
     **_each("getchar rand", Builtin("", "r")),
     **_each("putchar puts strlen atoi malloc", Builtin("r", "r")),
-    **_each("printf vprintf calloc realloc", Builtin("rr", "r")),
+    **_each("printf vprintf calloc realloc aligned_alloc", Builtin("rr", "r")),
     **_each("strcmp strcpy strcat strchr strrchr strstr", Builtin("rr", "r")),
     **_each("sprintf vsprintf memcpy memmove memset memcmp memchr", Builtin("rrr", "r")),
     **_each("strncmp strncpy strncat", Builtin("rrr", "r")),

@@ -28,7 +28,7 @@ class Counts(NamedTuple):
 
 
 class Run(NamedTuple):
-    """The dictionaries are by function name. `blocks` and `edges` say how often each one ran."""
+    """`blocks` and `edges`, by function name, and `executed` say how often each one ran."""
 
     exit: int
     output: str
@@ -36,6 +36,7 @@ class Run(NamedTuple):
     functions: dict[str, Counts]
     blocks: dict[str, dict[str, int]]
     edges: dict[str, dict[tuple[str, str], int]]
+    executed: dict[Instr, int]
 
 
 def summarize(interpreter: Interpreter) -> Run:
@@ -49,7 +50,14 @@ def summarize(interpreter: Interpreter) -> Run:
             functions[name] = _counts(segments[name], profile, profile.cycles[routine.number])
         blocks[name], edges[name] = _frequencies(segments[name], profile)
     total = Counts(*map(sum, zip(*functions.values(), strict=True)))
-    return Run(interpreter.exit, interpreter.console.close(), total, functions, blocks, edges)
+    executed = {
+        # A fall that runs as a `br` is a stand-in, which the program does not hold.
+        segment.block.terminator if step.op.is_terminator else step.instr: runs
+        for segment, runs in zip(code.segments, profile.runs, strict=True)
+        for step in segment.steps
+    }
+    output = interpreter.console.close()
+    return Run(interpreter.exit, output, total, functions, blocks, edges, executed)
 
 
 def _counts(segments: Iterable[Segment], profile: Profile, cycles: int) -> Counts:
@@ -59,12 +67,13 @@ def _counts(segments: Iterable[Segment], profile: Profile, cycles: int) -> Count
         counts["code_size"] += len(segment.steps)
         counts["instructions"] += runs * len(segment.steps)
         for step in segment.steps:
-            if key := _counted_as(step.instr):
+            if key := counted_as(step.instr):
                 counts[key] += runs
     return Counts(**counts)
 
 
-def _counted_as(instr: Instr) -> str | None:
+def counted_as(instr: Instr) -> str | None:
+    """The field of `Counts`, beside `instructions`, that running this adds to."""
     op, origin = instr.op, instr.origin
     if op.is_update:
         return "updates"

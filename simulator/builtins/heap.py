@@ -39,6 +39,18 @@ class Heap:
             self._memory.write(address, bytes(total))
         return int(address)
 
+    def aligned_alloc(self, alignment: int, size: int) -> int:
+        """Takes more than is needed, and gives back what lies before the boundary."""
+        total = (size & _MASK or 1) + alignment
+        is_possible = alignment > 0 and alignment.bit_count() == 1 and total <= _MASK
+        start = self.malloc(total) if is_possible else 0
+        if not start or (address := aligned(start, alignment)) == start:
+            return start
+        self._used[address] = self._used[start] - (address - start)
+        self._used[start] = address - start
+        self.free(start)
+        return address
+
     def realloc(self, address: int, size: int) -> int:
         if not address:
             return self.malloc(size)

@@ -32,29 +32,37 @@ class Sum(NamedTuple):
 
 
 def pending_on_entry(code: Code) -> list[Pending]:
-    """For each segment, by forward data flow. All calls and returns flow through one extra node."""
-    segments, hub = code.segments, len(code.segments)
-    from_hub = [routine.entry for routine in code.routines.values()]
-    from_hub += [segment.number + 1 for segment in segments if segment.ending is Kind.CALL]
-    pending: list[Pending] = [{} for _ in range(hub + 1)]
-    work = dict.fromkeys(range(hub, -1, -1))
+    """For each segment, by forward data flow. All calls meet in one extra node, and all returns."""
+    segments = code.segments
+    calls, returns = len(segments), len(segments) + 1
+    onwards = {
+        calls: [routine.entry for routine in code.routines.values()],
+        returns: [segment.number + 1 for segment in segments if segment.ending is Kind.CALL],
+    }
+    pending: list[Pending] = [{} for _ in range(returns + 1)]
+    work = dict.fromkeys(reversed(range(calls)))
+
+    def flow(leaving: Pending, target: int) -> None:
+        for cell, cycles in leaving.items():
+            if cycles > pending[target].get(cell, 0):
+                pending[target][cell] = cycles
+                work[target] = None
+
     while work:
         number, _ = work.popitem()
-        if number == hub:
-            leaving, targets = pending[hub], from_hub
-        else:
-            segment = segments[number]
-            leaving = _pending_on_exit(segment, pending[number])
-            targets = [edge.target for edge in segment.edges]
-            if segment.ending in (Kind.CALL, Kind.RETURN):
-                # Telling the cells apart here would take quadratic time.
-                longest = max((n for cell, n in leaving.items() if cell != _STORES), default=0)
-                leaving, targets = {_STORES: leaving.get(_STORES, 0), _CELLS: longest}, [hub]
-        for target in targets:
-            for cell, cycles in leaving.items():
-                if cycles > pending[target].get(cell, 0):
-                    pending[target][cell] = cycles
-                    work[target] = None
+        if number in onwards:
+            for target in onwards[number]:
+                flow(pending[number], target)
+            continue
+        segment = segments[number]
+        leaving = _pending_on_exit(segment, pending[number])
+        for edge in segment.edges:  # that of a call too, since the callee may be built in
+            flow(leaving, edge.target)
+        if segment.ending in (Kind.CALL, Kind.RETURN):
+            # Telling the cells apart here would take quadratic time.
+            longest = max((n for cell, n in leaving.items() if cell != _STORES), default=0)
+            merged = {_STORES: leaving.get(_STORES, 0), _CELLS: longest}
+            flow(merged, calls if segment.ending is Kind.CALL else returns)
     return pending
 
 

@@ -150,6 +150,10 @@ def test_blocks_of_the_heap_never_overlap_and_all_come_back():
         if rng.random() < 0.5:
             address = heap.realloc(address, size)
             assert memory.read(address, min(size, len(content))) == content[:size]
+        elif rng.random() < 0.5:
+            heap.free(address)
+            address = heap.aligned_alloc(alignment := 1 << rng.randrange(10), size)
+            assert address % alignment == 0
         else:
             heap.free(address)
             address = heap.calloc(size, 1)

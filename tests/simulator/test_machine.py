@@ -68,6 +68,12 @@ def test_counts_by_function_block_and_edge():
     assert run.edges["factorial"] == {("first", "more"): 5, ("first", "none"): 1}
 
 
+def test_what_follows_exit_is_not_executed():
+    program = parsed("nop\n call @exit, r0\n nop\n halt")
+    executed = run_on_both(program).executed
+    assert [executed[instr] for instr in program.functions["main"].instructions()] == [1, 1, 0, 0]
+
+
 def test_a_library_function_is_in_no_count():
     run = run_on_both(FACTORIAL.replace("factorial(rn)", "factorial(rn) library"))
     assert (run.exit, run.counts, list(run.functions)) == (120, Counts(3, 3, code_size=3), ["main"])
