@@ -52,7 +52,8 @@ def color_split(task: Task, strategy: Strategy, deadline: float | None) -> tuple
 
 def color(task: Task, points: Points, strategy: Strategy, deadline: float | None) -> Colored:
     task, graphs = split_graphs(task, points)
-    assignment, cost, is_optimal = {}, 0, True
+    assignment: dict[Reg, Reg] = {}
+    cost, is_optimal = 0, True
     for letter, interference in graphs.items():
         if task.trace:
             task.trace(GraphBuilt.of(task.function, letter, interference.graph))

@@ -7,11 +7,13 @@ The copies that are left become instructions.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from compiler.analysis.liveness import Liveness
 from compiler.coalesce import Graph, merges
 from compiler.regalloc.copies import expand_virtual
-from compiler.regalloc.remat import recipes, remake
+from compiler.regalloc.lives import is_idle
+from compiler.regalloc.remat import recipes
 from compiler.regalloc.task import Task, weight
 from compiler.ssa.destruct import leave_ssa
 from compiler.unionfind import UnionFind
@@ -38,7 +40,8 @@ def renumber(task: Task, *, phis: bool = True, copies: bool = False, remat: bool
     if wanted:
         function.rename(_unite(function, task.liveness(), wanted))
     task.note_split_edges(leave_ssa(function))
-    _expand_copies(task, constants)
+    _expand_copies(function)
+    _sink_constants(function, constants)
 
 
 def _bypass_copies_of_constants(function: Function, constants: Mapping[Reg, Instr]) -> None:
@@ -122,28 +125,26 @@ def _overlaps(
                     live[family[register]].add(register)
 
 
-def _expand_copies(task: Task, constants: Mapping[Reg, Instr]) -> None:
-    """A copy of a constant makes it afresh. If that was its only use, the constant just moves."""
-    function, names = task.function, Names(task.function)
+def _expand_copies(function: Function) -> None:
+    names = Names(function)
     for block in function.blocks.values():
         code: list[Instr] = []
         for instr in block.instrs:
             if instr.op is PARALLEL_COPY:
                 code += expand_virtual(instr, names.temporary)
-            elif not instr.op.is_copy or instr.uses != instr.defs:
+            elif not is_idle(instr):
                 code.append(instr)
         block.instrs = code
-    if not constants:
-        return
+
+
+def _sink_constants(function: Function, constants: Mapping[Reg, Instr]) -> None:
+    """A constant that is only ever copied once is made in the place of that copy."""
     uses = Counter(register for instr in function.instructions() for register in instr.uses)
-    left, unread = uses.copy(), set()
+    moved = set()
     for block in function.blocks.values():
         for at, instr in enumerate(block.instrs):
-            if instr.op.is_copy and (recipe := constants.get(constant := instr.uses[0])):
-                block.instrs[at] = made = remake(recipe, instr.defs[0], instr.position)
-                left[constant] -= 1
-                if not left[constant]:
-                    unread.add(recipe)
-                    made.origin, made.position = recipe.origin, recipe.position
-    for block in function.blocks.values():
-        block.instrs = [instr for instr in block.instrs if instr not in unread]
+            if instr.op.is_copy and uses[instr.uses[0]] == 1 and instr.uses[0] in constants:
+                moved.add(recipe := constants[instr.uses[0]])
+                block.instrs[at] = replace(recipe, defs=instr.defs)
+    for block in function.blocks.values() if moved else ():
+        block.instrs = [instr for instr in block.instrs if instr not in moved]

@@ -79,6 +79,11 @@ def test_a_compiled_file_gives_the_counts_of_its_run():
     assert ilocc.sim(text=result.code) == result
 
 
+@pytest.mark.parametrize("allocator", ["unsplit", "briggs"])
+def test_with_registers_to_spare_nothing_is_added(allocator):
+    assert ilocc.run("sum_of_squares", allocator=allocator) == ilocc.sim("sum_of_squares")
+
+
 def test_a_slot_is_used_again():
     phase = "read => ra\nread => rb\nread => rc\nread => rd\n"
     phase += "write rd\nwrite rc\nwrite rb\nwrite ra\n"
