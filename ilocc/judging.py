@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from compiler.check import Flaw, Proof, SpillArea, certify
 from compiler.convention import lower_arguments
-from ilocc.trials import Input, made_up_inputs, observe
+from ilocc.trials import Behaviour, Input, made_up_inputs, observe
 from ilocc.verdict import PROVED, REFUTED, UNPROVED, Counterexample, Verdict
 from isa.ir import Origin, Preset, Program
 from isa.opcodes import Kind
@@ -63,7 +63,7 @@ def _with_proof(
     verdict = Verdict(PROVED, after.machine, assumption=_assumption(proof.spill_area))
     expected = observe(before, given, engine, max_steps)
     if expected.trap:
-        return verdict._replace(unfinished=f"the original stops: {expected.trap.message}")
+        return verdict._replace(unfinished=_why_unfinished(expected))
     actual = observe(after, given, engine, max_steps)
     if actual.trap and actual.ran_out_of_steps:
         return verdict._replace(unfinished=f"it is {actual.trap.message}")
@@ -87,20 +87,14 @@ def _by_trial(
         if trial is given:
             taken = _steps(before, expected.run) if expected.run else 0
             steps = min(max_steps, 2 * taken + 10 * _FEW_STEPS)
-            if expected.trap:
-                verdict = verdict._replace(
-                    unfinished=f"the original stops: {expected.trap.message}"
-                )
+            verdict = verdict._replace(unfinished=_why_unfinished(expected))
         if not expected.run:
             continue
         endless = _MOST_SLOWDOWN * _steps(before, expected.run) + _FEW_STEPS
         actual = observe(after, trial, engine, min(endless, max_steps))
-        if (
-            actual.ran_out_of_steps
-            and max_steps < endless
-            and expected.output.startswith(actual.output)
-        ):
-            continue  # it may only be slow
+        is_cut_short = actual.ran_out_of_steps and max_steps < endless
+        if is_cut_short and expected.output.startswith(actual.output):
+            continue
         verdict = verdict._replace(inputs_tried=verdict.inputs_tried + 1)
         if not actual.matches(expected):
             example = Counterexample(trial, expected, actual)
@@ -109,6 +103,10 @@ def _by_trial(
             counts = _estimated_counts(before, expected.run, after, actual.run)
             verdict = verdict._replace(counts=counts)
     return verdict
+
+
+def _why_unfinished(original: Behaviour) -> str | None:
+    return f"the original stops: {original.trap.message}" if original.trap else None
 
 
 def _steps(program: Program, run: Run) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ilocc.simulation import reads_input
-from isa.errors import IloccError
+from isa.errors import IloccError, UsageError
 from isa.ir import Preset, Program
 from isa.opcodes import Kind
 from simulator import Run, Trap, simulate
@@ -54,6 +54,11 @@ def observe(program: Program, given: Input, engine: str, max_steps: int) -> Beha
         )
     except Trap as trap:
         return Behaviour(trap.output, trap=trap)
+    except IloccError as error:
+        # Allocated code that cannot be loaded is wrong, and code without `main` has no run to show.
+        if isinstance(error, UsageError) or (not program.allocated and "main" in program.functions):
+            raise
+        return Behaviour("", trap=error)
     return Behaviour(run.output, run)
 
 

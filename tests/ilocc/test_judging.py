@@ -113,3 +113,14 @@ def test_arguments_beyond_the_registers_travel_by_the_convention():
     )
     assert judge(before, after, stdin="3").proved
     assert before.functions["f"].params == ("rx", "ry", "rw")
+
+
+def test_code_that_cannot_be_loaded_is_refuted():
+    before = ".function main(); ret"
+    assert judge(*both(before, ".function start(); ret")).verdict == "refuted"
+    assert judge(*both(before, ".data x, 1000000000;" + before)).verdict == "refuted"
+
+
+def test_functions_without_a_main_are_proved_without_counts():
+    verdict = judge(*both(".function f(rx); ret rx", ".function f(r0); ret r0"))
+    assert (verdict.proved, verdict.counts) == (True, None)

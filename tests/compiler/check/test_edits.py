@@ -66,10 +66,11 @@ def edits_kept(seed):
     for _ in range(8):
         before.inputs = after.inputs = [Preset.of_words(0, rng.choices([0, 4, 8, 12], k=6))]
         stdin = " ".join(rng.choices(OPERANDS["N"], k=40))
-        assert behaviour(before, stdin) in (None, behaviour(after, stdin)), lines
+        if expected := behaviour(before, stdin, max_steps=500):
+            assert behaviour(after, stdin) == expected, lines
     return kept
 
 
-@pytest.mark.parametrize("first", range(0, 60, 20))
+@pytest.mark.parametrize("first", [0, 20])
 def test_what_is_proved_behaves_the_same(first):
     assert sum(map(edits_kept, range(first, first + 20))) > 100

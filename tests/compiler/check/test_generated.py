@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from hypothesis import given, settings, strategies
 
 from compiler.check import prove
 from compiler.regalloc.strategy import ALLOCATORS
@@ -12,7 +13,7 @@ from tests.support.allocations import allocated
 from tests.support.engines import parsed
 from tests.support.mutants import mutate
 from tests.support.naive import allocate_naively, lowered
-from tests.support.programs import random_iloc
+from tests.support.programs import programs, random_iloc
 from tests.support.proofs import behaviour
 
 
@@ -42,10 +43,19 @@ def test_our_allocations_are_proved_from_the_bare_text_and_their_mutants_are_not
         rng = random.Random(f"{target} {seed}")
         machine = load_machine(target).with_registers(3 + seed % 3)
         text = random_iloc(rng, machine, size=6, pressure=6, functions=1)
-        given, _, bare = allocated(
+        selected, _, bare = allocated(
             Source("a.i", text), target=target, k=machine.k, allocator=allocator
         )
         # The address pass changes what is computed, so on the DSP the proof starts after it.
-        before = given if target == "dsp" else lowered(parsed(text, machine))
+        before = selected if target == "dsp" else lowered(parsed(text, machine))
         assert prove(before, bare) is None
         assert harmful_mutants_proved(before, bare, rng, count=5) == []
+
+
+@settings(max_examples=12)
+@given(programs(load_machine("risc")), strategies.integers(3, 8))
+def test_the_checker_and_the_simulator_agree_on_the_default_allocator(text, k):
+    _, _, bare = allocated(Source("a.i", text), k=k)
+    before = lowered(parsed(text, bare.machine))
+    assert prove(before, bare) is None
+    assert behaviour(bare) == behaviour(before) is not None
