@@ -38,19 +38,17 @@ def spiller(method: Method, deadline: float | None) -> Spiller:
 
 def prespill(task: Task, spill: Spiller) -> bool:
     """Afterwards no more values are live than there are usable registers, at calls too."""
-    machine, crowded = task.machine, []
-    for letter, needed in _registers_needed(task).items():
-        if needed > task.usable(letter):
-            crowded.append(letter)
-            if task.preserves:
-                available = min(needed, machine.registers[letter])
-                add_saved(task, letter, available - machine.caller_saved(letter))
+    machine, needed = task.machine, _registers_needed(task)
+    crowded = [letter for letter in task.classes if needed[letter] > task.usable(letter)]
     if not crowded:
         return True
+    for letter in crowded if task.preserves else ():
+        available = min(needed[letter], machine.registers[letter])
+        add_saved(task, letter, available - machine.caller_saved(letter))
     if task.trace:
-        needs = _registers_needed(task)
-        for letter in [letter for letter in crowded if needs[letter] > task.usable(letter)]:
-            task.trace(Crowded(task.function.copy(), letter, needs[letter], task.usable(letter)))
+        for letter, needs in _registers_needed(task).items():
+            if needs > task.usable(letter):
+                task.trace(Crowded(task.function.copy(), letter, needs, task.usable(letter)))
     lives = trace_lives(task, recipes(task.function)).values()
     problems = [Problem(task, letter, lives) for letter in crowded]
     proofs = [spill(problem) for problem in problems]
