@@ -1,10 +1,11 @@
 """What allocation must leave as it is, outside the code itself."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from compiler.check.flaws import Flaw, line_of
 from isa.errors import IloccError
-from isa.ir import FRAME_POINTER, OUTGOING, Function, Program, Symbol
+from isa.ir import FRAME_POINTER, OUTGOING, Function, Instr, Program, Symbol
 from isa.machine import conventional, require_legal
 
 
@@ -55,13 +56,13 @@ def _function_flaws(original: Function, allocated: Function) -> Iterator[Flaw]:
     for local, size in original.locals.items():
         if allocated.locals.get(local) != size:
             yield Flaw(f"'{name}' must keep its '.local {local}, {size}'", position)
-    if allocated.locals.keys() - original.locals.keys() and (
-        problem := _numeric_offset(original, allocated)
-    ):
-        yield Flaw(problem, position)
+    if allocated.locals.keys() - original.locals.keys():
+        for instr, place in chain(_numeric_offsets(original, allocated), _overruns(original)):
+            who = f"{line_of(instr.position)} of the original uses {place}"
+            yield Flaw(f"{who}, where the frame has now grown; give it a .local", position)
 
 
-def _numeric_offset(original: Function, allocated: Function) -> str | None:
+def _numeric_offsets(original: Function, allocated: Function) -> Iterator[tuple[Instr, str]]:
     """A number in place of a local's name must keep its meaning as the frame grows."""
     own = [name for name in original.locals if name != OUTGOING]
     moved = own != [name for name in allocated.locals if name != OUTGOING][: len(own)]
@@ -71,8 +72,13 @@ def _numeric_offset(original: Function, allocated: Function) -> str | None:
         if isinstance(instr.imm, int) and FRAME_POINTER in instr.uses[-1:]:
             offset = -instr.imm if instr.op.operation == "sub" else instr.imm
             if offset >= safe:
-                return (
-                    f"{line_of(instr.position)} of the original uses rarp{offset:+}, where the "
-                    "frame has now grown; it needs a .local for that place, before any for spills"
-                )
-    return None
+                yield instr, f"rarp{offset:+}"
+
+
+def _overruns(original: Function) -> Iterator[tuple[Instr, str]]:
+    """Accesses beyond a local. Only the entry counts, as valid code may have some that are dead."""
+    for instr in original.entry.instrs:
+        if instr.op.access and FRAME_POINTER in instr.uses and isinstance(instr.imm, Symbol):
+            size = original.locals.get(instr.imm.name)
+            if size is not None and not 0 <= instr.imm.offset < size:
+                yield instr, str(instr.imm)

@@ -180,6 +180,11 @@ WRONG = {
         ".data x, 4; .word 2; .function main(); output @x",
     ),
     "preset dropped": ("dis 8 1; output 8", "output 8"),
+    "local overrun into a slot": (
+        ".function main(); .local x, 8; read => ra; storeAI rz => rarp, @x+8; write ra",
+        ".function main(); .local x, 8; .local s, 4; read => r0; storeAI r0 => rarp, @s;"
+        "storeAI r1 => rarp, @x+8; loadAI rarp, @s => r0; write r0",
+    ),
     "frame reached by number": (
         ".function main(); read => ra; storeAI rz => rarp, 0; write ra",
         ".function main(); .local s, 4; read => r0; storeAI r0 => rarp, @s; storeAI r1 => rarp, 0;"
