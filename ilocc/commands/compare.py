@@ -159,7 +159,7 @@ def _study(arguments: Namespace) -> Study:
     return Study(
         programs,
         axis,
-        {name: name for name in names},
+        {name: {axis.option: name} for name in names},
         _sizes(arguments, axis, options),
         options._replace(stdin=_standard_input(programs.values(), options)),
         baseline,

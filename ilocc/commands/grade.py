@@ -5,13 +5,12 @@ has changed. This is no security sandbox: submissions run with your rights.
 """
 
 import os
-import sys
 from argparse import ArgumentParser, Namespace
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
+from ilocc.commands.progress import progress_bar
+from ilocc.plaintext import printable
 from isa.errors import UsageError
 
 EXAMPLE = "ilocc grade suite.yaml submissions/* -o grades"
@@ -31,14 +30,15 @@ def execute(arguments: Namespace) -> int:
     if arguments.jobs is not None and arguments.jobs < 1:
         raise UsageError(f"--jobs must be at least 1, not {arguments.jobs}")
     from ilocc.grading.grader import grade_class
-    from ilocc.grading.reports import number, printable, write_reports
+    from ilocc.grading.reports import number, write_reports
     from ilocc.grading.submissions import find_submissions
     from ilocc.grading.suite import read_suite
+    from ilocc.workers import processors
 
     suite, results = read_suite(arguments.suite), Path(arguments.output).resolve()
     submissions = find_submissions(arguments.submissions, suite, results)
-    with _progress_bar() as progress:
-        grades = grade_class(suite, submissions, results, arguments.jobs or _processors(), progress)
+    with progress_bar("Grading") as progress:
+        grades = grade_class(suite, submissions, results, arguments.jobs or processors(), progress)
     write_reports(results, suite, grades)
     width = max((len(grade.name) for grade in grades), default=0)
     for grade in grades:
@@ -48,29 +48,3 @@ def execute(arguments: Namespace) -> int:
         print(f"{printable(grade.name):{width}} {score}  {statuses}")
     print(f"Scores and feedback are in {printable(arguments.output)}")
     return 0
-
-
-def _processors() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None]]:
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    # No thread redraws it: workers are forked, and must not inherit a lock that is held.
-    with Progress(
-        *Progress.get_default_columns(),
-        MofNCompleteColumn(),
-        console=Console(stderr=True),
-        auto_refresh=False,
-        transient=True,
-        redirect_stdout=False,
-        redirect_stderr=False,
-        disable=not sys.stderr.isatty(),
-    ) as bar:
-        task = bar.add_task("Grading", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)

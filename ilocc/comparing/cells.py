@@ -12,8 +12,8 @@ from importlib import import_module
 from typing import NamedTuple
 
 from ilocc.comparing.study import METRICS, Cell, Study
-from ilocc.grading.workers import in_parallel
 from ilocc.job import Job
+from ilocc.workers import in_parallel, processors
 from isa.errors import IloccError
 
 # Imported before the first fork, so that not every cell has to.
@@ -44,6 +44,15 @@ class Measured(NamedTuple):
     compile_seconds: float
     behaviour: Behaviour
 
+    @staticmethod
+    def of(
+        counts: object, output: str, exit: int, optimal: bool | None, seconds: float = 0
+    ) -> "Measured":
+        digest = hashlib.sha256(output.encode(errors="replace")).digest()
+        by_metric = {metric: getattr(counts, metric) for metric in METRICS}
+        behaviour = Behaviour(exit, output[:_QUOTED_CHARACTERS], digest)
+        return Measured(by_metric, optimal, seconds, behaviour)
+
 
 class Failed(NamedTuple):
     message: str
@@ -57,22 +66,20 @@ def run_cells(
     timeout: float,
     jobs: int | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    known: Mapping[Cell, Outcome] | None = None,
 ) -> dict[Cell, Outcome]:
     """A cell that takes more than `timeout` seconds is stopped."""
-    cells = study.cells
-    outcomes: dict[Cell, Outcome] = {}
+    cells, outcomes = study.cells, dict(known or {})
+    # The exact method takes longest, so it starts first.
+    wanted = sorted(
+        (c for c in cells if c not in outcomes), key=lambda c: c.method != study.optimum
+    )
     progress(0, len(cells))
-    for cell, outcome in _as_they_end(study, cells, timeout, jobs or processors()):
+    for cell, outcome in _as_they_end(study, wanted, timeout, jobs or processors()):
         outcomes[cell] = outcome
         progress(len(outcomes), len(cells))
     in_order = {cell: outcomes[cell] for cell in cells}
     return in_order | _disagreements(in_order)
-
-
-def processors() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _as_they_end(
@@ -110,13 +117,7 @@ def _measure(study: Study, cell: Cell) -> Outcome:
         return Failed(str(error))
     except Exception as error:
         return Failed(f"it crashed: {type(error).__name__}: {error}")
-    digest = hashlib.sha256(result.output.encode(errors="replace")).digest()
-    return Measured(
-        {metric: getattr(result, metric) for metric in METRICS},
-        result.optimal,
-        result.compile_seconds,
-        Behaviour(result.exit, result.output[:_QUOTED_CHARACTERS], digest),
-    )
+    return Measured.of(result, result.output, result.exit, result.optimal, result.compile_seconds)
 
 
 def _disagreements(outcomes: Mapping[Cell, Outcome]) -> dict[Cell, Outcome]:

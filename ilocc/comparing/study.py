@@ -1,13 +1,13 @@
 """What a comparison varies, and what it measures the methods against."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from compiler.address import ADDRESS_METHODS
 from compiler.coalesce import COALESCERS
 from compiler.regalloc.strategy import ALLOCATORS
-from ilocc.options import Method, Options
+from ilocc.options import Options
 from isa.errors import Source
 
 METRICS = (
@@ -63,11 +63,11 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Study:
-    """Programs and methods go by the names that are shown. `options` hold for every cell."""
+    """Programs and methods go by the names that are shown. A method replaces some `options`."""
 
     programs: dict[str, Sequence[Source]]
     axis: Axis
-    methods: dict[str, Method]
+    methods: Mapping[str, Mapping[str, Any]]
     sizes: Sequence[Size]
     options: Options
     baseline: str
@@ -85,5 +85,4 @@ class Study:
         return self.axis.optimum if self.axis.optimum in self.methods else None
 
     def options_of(self, cell: Cell) -> Options:
-        varied = {self.axis.option: self.methods[cell.method], **cell.row.size._asdict()}
-        return Options(**self.options._asdict() | varied)
+        return self.options._replace(**self.methods[cell.method], **cell.row.size._asdict())

@@ -12,7 +12,7 @@ from ilocc.grading.outcome import Outcome, Status
 from ilocc.grading.scoring import Grade, mark
 from ilocc.grading.submissions import Submission, baseline_submission
 from ilocc.grading.suite import Case, Limits, Suite
-from ilocc.grading.workers import in_parallel
+from ilocc.workers import in_parallel
 from isa.errors import IloccError
 from simulator import simulate
 

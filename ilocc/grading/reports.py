@@ -9,10 +9,9 @@ from textwrap import indent
 from ilocc.grading.outcome import Status
 from ilocc.grading.scoring import Grade, Mark
 from ilocc.grading.suite import Suite
+from ilocc.plaintext import for_spreadsheet, printable
 from isa.errors import IloccError
 from isa.files import write_text
-
-_FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
 def write_reports(folder: Path, suite: Suite, grades: list[Grade]) -> None:
@@ -41,11 +40,6 @@ def feedback(suite: Suite, grade: Grade) -> str:
     return "\n".join(lines) + "\n"
 
 
-def printable(text: str) -> str:
-    """A submission's text must not drive the reader's terminal."""
-    return "".join(c if c.isprintable() or c in "\n\t" else "?" for c in text)
-
-
 def number(points: float) -> str:
     return f"{points:.2f}".rstrip("0").removesuffix(".")
 
@@ -66,20 +60,14 @@ def _summary(suite: Suite, mark: Mark) -> str:
 def _table(suite: Suite, grades: list[Grade]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    titles = [_as_text(case.title) for case in suite.cases]
+    titles = [for_spreadsheet(case.title) for case in suite.cases]
     writer.writerow(["name", "score", "max_score", "proved", "unproved", *titles])
     for grade in grades:
         statuses = [mark.outcome.status for mark in grade.marks]
         tally = statuses.count(Status.PROVED), statuses.count(Status.UNPROVED)
         points = [mark.points for mark in grade.marks]
-        writer.writerow([_as_text(grade.name), grade.points, grade.out_of, *tally, *points])
+        writer.writerow([for_spreadsheet(grade.name), grade.points, grade.out_of, *tally, *points])
     return text.getvalue()
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet runs a cell that looks like a formula, unless an apostrophe comes first."""
-    cell = printable(cell)
-    return f"'{cell}" if cell.lstrip().startswith(_FORMULA_STARTS) else cell
 
 
 def _everything(suite: Suite, grades: list[Grade]) -> dict[str, object]:

@@ -1,7 +1,7 @@
 """Runs each job in a process of its own, several at once.
 
-A job that dies takes no other with it. Workers are outside the grader's process group, and watch
-the grader: however that is killed, they live on just long enough to clean up.
+A job that dies takes no other with it. Workers are outside the parent's process group, and watch
+the parent: however that is killed, they live on just long enough to clean up.
 """
 
 import multiprocessing
@@ -19,6 +19,12 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.1
+
+
+def processors() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def in_parallel(
@@ -53,15 +59,15 @@ def in_parallel(
             worker.join()
 
 
-def _serve(work: Callable[[Job], Result], job: Job, sender: Connection, grader: int) -> None:
+def _serve(work: Callable[[Job], Result], job: Job, sender: Connection, parent: int) -> None:
     os.setsid()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
-    threading.Thread(target=_stop_without, args=(grader,), daemon=True).start()
+    threading.Thread(target=_stop_without, args=(parent,), daemon=True).start()
     sender.send(work(job))
 
 
-def _stop_without(grader: int) -> None:
+def _stop_without(parent: int) -> None:
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGTERM})  # it is for the main thread
-    while os.getppid() == grader:
+    while os.getppid() == parent:
         time.sleep(_POLL_SECONDS)
     os.kill(os.getpid(), signal.SIGTERM)
