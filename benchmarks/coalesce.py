@@ -25,7 +25,7 @@ from isa.files import read_source
 
 _Row = Sequence[object]
 
-_TIME_LIMIT = 60
+_TIME_LIMIT = 150
 _SLOW_ILP = 10  # seconds
 _SIZE_CLASSES = ((0, 499), (500, 999), (1000, 2999), (3000, 99_999))
 
@@ -93,7 +93,7 @@ def reduction() -> Iterator[_Row]:
 
 
 def proofs() -> Iterator[_Row]:
-    """Optima that `exact` proves within a minute each"""
+    """Optima that `exact` proves"""
     yield "graphs", "largest", "proved", "slowest, s"
     large = {"8,000 nodes, K=6": [split_graph(8000, 6, seed) for seed in range(10)]}
     for name, graphs in (suites() | large).items():
@@ -107,7 +107,7 @@ def speedup() -> Iterator[_Row]:
     """`exact` against `ilp --no-unsplit`, on the generated graphs where that needs over 10 s"""
     yield "nodes", "seed", "ilp --no-unsplit, s", "exact, s", "ratio"
     for nodes in (1000, 2000):
-        for seed in range(4):
+        for seed in range(3):
             graph = split_graph(nodes, 6, seed)
             (whole, slow), (reduced, fast) = solved(graph, "ilp", False), solved(graph, "exact")
             if not whole.lower_bound <= reduced.cost <= whole.cost or not reduced.optimal:

@@ -21,11 +21,11 @@ import highspy
 from compiler.coalesce.bound import path_back, search
 from compiler.coalesce.graph import Graph
 from compiler.coalesce.limits import Bounded, Limits, is_too_large
+from compiler.integer_program import run_interruptibly
 
 _FARTHEST_CUT = 2000  # nodes searched for a path
 _WEIGHT_BITS = 30  # floating point cannot tell larger costs from their neighbours
 _TOLERANCE = 1e-4
-_SECONDS_BETWEEN_CHECKS = 0.05
 
 
 class _Row(NamedTuple):
@@ -86,16 +86,3 @@ def _rows(graph: Graph) -> Iterator[_Row]:
         for j in sorted(neighbors & reached.keys()):
             if i < j:
                 yield _Row(1, infinity, {y[step]: 1 for step in pairwise(path_back(reached, j))})
-
-
-def run_interruptibly(highs: highspy.Highs) -> None:
-    """Solve in another thread, so that this one can hear Ctrl-C."""
-    highs.HandleUserInterrupt = True
-    thread = highs.startSolve()
-    try:
-        while thread.is_alive():
-            thread.join(_SECONDS_BETWEEN_CHECKS)
-    except KeyboardInterrupt:
-        highs.cancelSolve()
-        thread.join()
-        raise

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from pysat.solvers import Glucose4
+from pysat.solvers import Minisat22
 
 from compiler.coalesce.bound import path_back, search
 from compiler.coalesce.coloring import simplify
@@ -28,7 +28,7 @@ class Outline:
     def __init__(self, formula: ColoringFormula, coalesced: dict[_Step, int]) -> None:
         self.formula = formula
         self.coalesced = coalesced
-        self.solver = Glucose4()
+        self.solver = Minisat22()
 
     def add_clause(self, clause: Sequence[int]) -> None:
         """Add to both formulas a clause that names no colour."""

@@ -4,6 +4,7 @@ A *round* takes each pair of colours that some copy lies between, and makes the 
 two that `kempe.py` finds. Ties are broken at random. That moves copies about at no cost, until
 another pair of colours can remove them. When that stops helping, a round is *shaken*: it sees the
 weights blurred, and so may move a copy to a dearer place, from which the next round can do better.
+A small piece that is not proved close to its optimum gets a second start, by optimistic coalescing.
 
 The seed is fixed and effort is counted in nodes visited, so the result is reproducible.
 """
@@ -18,8 +19,12 @@ from compiler.coalesce.coloring import color_groups
 from compiler.coalesce.events import Swapped
 from compiler.coalesce.graph import Graph
 from compiler.coalesce.kempe import KempeChains
-from compiler.trace import Trace
+from compiler.coalesce.limits import Bounded, Limits
+from compiler.coalesce.optimistic import optimistic
+from compiler.trace import Event, Trace
 
+_SMALL_PIECE = 1000
+_CLOSE = Limits(gap=0.02)
 _TEST_EFFORT_PER_COLOR = 50
 _VISITS_PER_NODE = 40
 _SPARE_VISITS = 10_000  # so that a small piece can have more rounds
@@ -30,11 +35,27 @@ _Pair = tuple[int, int]
 
 
 def recolor(graph: Graph, trace: Trace | None = None) -> list[int]:
+    attempts: list[tuple[int, list[int], list[Event]]] = []
+    for start in (_brute_force, optimistic):
+        events: list[Event] = []
+        record = events.append if trace else None
+        colors, bound = improve(graph, start(graph, record), record)
+        attempts.append((cost := graph.cost(colors), colors, events))
+        if len(graph) > _SMALL_PIECE or _CLOSE.is_close_enough(cost, bound):
+            break
+    _, colors, events = min(attempts, key=lambda attempt: attempt[0])
+    if trace:
+        for event in events:
+            trace(event)
+    return colors
+
+
+def _brute_force(graph: Graph, trace: Trace | None) -> list[int]:
     groups = brute_force(graph, trace, effort=_TEST_EFFORT_PER_COLOR * graph.k)
-    return improve(graph, color_groups(graph, groups, trace), trace)
+    return color_groups(graph, groups, trace)
 
 
-def improve(graph: Graph, best: list[int], trace: Trace | None = None) -> list[int]:
+def improve(graph: Graph, best: list[int], trace: Trace | None = None) -> Bounded:
     """The trace hears only of the swaps that lead to the result."""
     search = _Search(graph, best.copy())
     least, bound = search.cost, path_bound(graph, best)
@@ -51,7 +72,7 @@ def improve(graph: Graph, best: list[int], trace: Trace | None = None) -> list[i
             swaps = []
         elif idle_rounds == 1:
             bound = max(bound, path_bound(graph, best))
-    return best
+    return Bounded(best, bound)
 
 
 class _Search:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
-from pysat.solvers import Glucose4
+from pysat.solvers import Minisat22
 
 from compiler.coalesce.coloring import full_cliques
 from compiler.coalesce.graph import Graph
@@ -26,7 +26,7 @@ class ColoringFormula:
             raise GaveUpError("the graph is too large for a solver")
         self.graph = graph
         self.limits = limits
-        self.solver = Glucose4()
+        self.solver = Minisat22()
         self.variables = len(graph) * graph.k
         add = self.solver.add_clause
         for node, neighbors in enumerate(graph.neighbors):
@@ -88,8 +88,11 @@ class ColoringFormula:
             raise GaveUpError("the time limit was reached")
 
 
-def solve_slice(solver: Glucose4, assumptions: Sequence[int]) -> bool | None:
-    """Search for a fraction of a second, measured in steps so that the outcome is reproducible."""
+def solve_slice(solver: Minisat22, assumptions: Sequence[int]) -> bool | None:
+    """Search for a fraction of a second, measured in steps so that the outcome is reproducible.
+
+    MiniSat keeps to its budget. Glucose looks only when it restarts, which can take minutes.
+    """
     solver.prop_budget(_PROPAGATIONS_PER_SLICE)
     solver.conf_budget(_CONFLICTS_PER_SLICE)
     # With `expect_interrupt` the library leaves Python's signal handler in place.

@@ -6,7 +6,6 @@ for each interference and `I J W` for each copy of weight W. Nodes 0 to K-1 are 
 
 import json
 import math
-import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from time import perf_counter
 
@@ -19,6 +18,7 @@ from compiler.coalesce import (
     UncolorableError,
     coalesce,
 )
+from ilocc.commands import flags
 from ilocc.graphfiles import read_challenge, solution_text
 from ilocc.plugins import resolve
 from isa.errors import IloccError, UsageError
@@ -45,7 +45,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="P",
         help="stop `ilp` or `exact` once the cost is proved within P per cent of the optimum",
     )
-    add("--trace", action="store_true", help="print each decision to standard error")
+    flags.add_trace(parser)
     add("--json", action="store_true", help="print the result as one JSON object")
     add("-o", dest="output", metavar="FILE", help="write the colours in the challenge's format")
 
@@ -54,6 +54,8 @@ def execute(arguments: Namespace) -> int:
     method = resolve(arguments.coalescer, "coalescer", COALESCERS)
     if arguments.json and arguments.output == "-":
         raise UsageError("--json and `-o -` both need standard output; give -o a file")
+    if arguments.output:
+        flags.refuse_to_overwrite(arguments.output, [arguments.graph])
     source = read_source(arguments.graph)
     graph = read_challenge(source)
     start = perf_counter()
@@ -64,9 +66,7 @@ def execute(arguments: Namespace) -> int:
             unsplit=not arguments.no_unsplit,
             time_limit=arguments.time_limit,
             gap=arguments.gap / 100,
-            trace=(lambda event: print(event.sentence(), file=sys.stderr))
-            if arguments.trace
-            else None,
+            trace=arguments.trace,
         )
     except UncolorableError as error:
         raise IloccError(f"{source.name}: cannot colour the graph: {error}") from None

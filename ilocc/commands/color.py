@@ -4,13 +4,13 @@ Nodes of low degree are simplified. Those that are left are coloured in DSATUR's
 """
 
 import json
-import sys
 from argparse import ArgumentParser, Namespace
 from collections import defaultdict
 
 from compiler.coalesce.coloring import NO_COLOR, color_or_spill
 from compiler.coalesce.feasible import large_clique
 from compiler.coalesce.graph import Graph
+from ilocc.commands import flags
 from ilocc.graphfiles import read_dimacs
 from isa.errors import UsageError
 from isa.files import read_source
@@ -21,26 +21,21 @@ EXAMPLE = "ilocc color graph.col -k 3"
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("graph", metavar="GRAPH", help="a DIMACS .col file, or - for standard input")
-    add("-k", type=int, required=True, metavar="N", help="the number of colours")
-    add("--trace", action="store_true", help="print each decision to standard error")
+    add("-k", type=flags.integer, required=True, metavar="N", help="the number of colours")
+    flags.add_trace(parser)
     add("--json", action="store_true", help="print the result as one JSON object")
 
 
 def execute(arguments: Namespace) -> int:
     if arguments.k < 1:
         raise UsageError(f"-k must be at least 1, not {arguments.k}")
-    graph = read_dimacs(read_source(arguments.graph), arguments.k, _print_aside)
-    trace = (lambda event: _print_aside(event.sentence())) if arguments.trace else None
-    colors = color_or_spill(graph, trace)
+    graph = read_dimacs(read_source(arguments.graph), arguments.k, flags.warn)
+    colors = color_or_spill(graph, arguments.trace)
     if arguments.json:
         print(json.dumps({"colors": [None if color == NO_COLOR else color for color in colors]}))
     else:
         print(_summary(graph, colors))
     return 0
-
-
-def _print_aside(text: str) -> None:
-    print(text, file=sys.stderr)
 
 
 def _summary(graph: Graph, colors: list[int]) -> str:

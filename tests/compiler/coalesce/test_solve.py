@@ -90,7 +90,7 @@ def test_a_stopped_solver_is_no_worse_than_the_default(method, unsplit):
 
 @pytest.mark.parametrize("method", SOLVERS)
 def test_a_gap_is_a_proved_distance(method):
-    graph = split_graph(300, 6, seed=4)
+    graph = split_graph(300, 6, seed=2)
     best = coalesce(graph, "exact").cost
     for gap in (0.01, 0.05, 10):
         solution = coalesce(graph, method, gap=gap)

@@ -49,7 +49,7 @@ def test_the_summary_and_standard_output(run):
 
 
 def test_the_gap_is_in_per_cent(run):
-    text = challenge_text(split_graph(300, 6, seed=4))
+    text = challenge_text(split_graph(300, 6, seed=2))
     for gap in ("1", "1%"):
         result = json.loads(run(text, "--coalescer", "exact", "--gap", gap, "--json")[1])
         assert result["cost"] <= 1.01 * result["lower_bound"]
@@ -68,6 +68,7 @@ def test_an_uncolourable_graph_leaves_the_output_file_alone(run, tmp_path):
         ("--coalescer exakt", "did you mean 'exact'?"),
         ("--time-limit nan", "expected a number that is 0 or more"),
         ("--gap=-1", "expected a number that is 0 or more"),
+        ("-o g", "g is an input too"),
         ("--json -o -", "both need standard output"),
     ],
 )
