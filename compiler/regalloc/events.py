@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from compiler.coalesce import Graph
+from compiler.regalloc.interference import Interference
 from compiler.regalloc.lives import MEMORY_COST, Life
 from compiler.regalloc.task import WEIGHT_OF_ONE_RUN
 from isa.ir import Function, Reg
@@ -29,8 +30,11 @@ class GraphBuilt(NamedTuple):
     graph: Graph
 
     @staticmethod
-    def of(function: Function, register_class: str, graph: Graph) -> "GraphBuilt":
-        return GraphBuilt(function.copy(), register_class, graph)
+    def of(function: Function, register_class: str, interference: Interference) -> "GraphBuilt":
+        """The code calls each variable as its node is called, so a pinned one by its register."""
+        (graph, node), shown = interference, function.copy()
+        shown.rename({variable: graph.names[number] for variable, number in node.items()})
+        return GraphBuilt(shown, register_class, graph)
 
     def sentence(self) -> str:
         graph = self.graph

@@ -73,7 +73,7 @@ def color(task: Task, points: Points, strategy: Strategy, deadline: float | None
     cost, is_optimal = 0, True
     for letter, interference in graphs.items():
         if trace:
-            trace(GraphBuilt.of(task.function, letter, interference.graph))
+            trace(GraphBuilt.of(task.function, letter, interference))
         solution = coalesce(
             interference.graph,
             strategy.coalescer,

@@ -34,8 +34,8 @@ def color(task: Task, assign: Assigner, strategy: Strategy, deadline: float | No
     while True:
         round_ = Round(task, lives)
         if task.trace:
-            for letter, (graph, _) in round_.interference.items():
-                task.trace(GraphBuilt.of(round_.task.function, letter, graph))
+            for letter, interference in round_.interference.items():
+                task.trace(GraphBuilt.of(round_.task.function, letter, interference))
         if _coalesce(round_, strategy.coalescer, deadline):
             lives = _lives(task, strategy.remat, lives)
         elif (assignment := _assign(round_, assign)) is not None:
