@@ -2,7 +2,7 @@
 
 `recipe` gives the last instruction for a value. What is invariant moves out of loops, and what
 grows with a loop's counter becomes an induction variable of its own (strength reduction).
-`Arithmetic.work` prices a value by following its recipes, and `Emitter` writes them down.
+`work` prices a value by following its recipes, and `compiler.address.emit` writes them down.
 """
 
 from collections import defaultdict
@@ -13,10 +13,13 @@ from compiler.address.evolution import Evolution, Object
 from compiler.address.polynomial import ZERO, Polynomial, Terms, number
 from compiler.analysis.frequency import Frequencies
 from compiler.analysis.loops import Loop
-from isa.ir import FRAME_POINTER, Instr, Names, Reg, Symbol
-from isa.opcodes import OPCODES, PHI
+from isa.ir import FRAME_POINTER, Instr, Reg, Symbol
+from isa.semantics import wrap
 
 _RECENT = 16  # how many registers with the same terms are tried, to keep look-ups short
+
+# How often each instruction runs, by what it gives and by its block, so that none counts twice.
+Work = dict[tuple[Polynomial | None, str], float]
 
 
 class Place(NamedTuple):
@@ -43,6 +46,10 @@ class Holder(NamedTuple):
     constant: int
 
 
+def _is_negative(value: Polynomial) -> bool:
+    return all(coefficient < 0 < wrap(-coefficient) for _, coefficient in value.terms)
+
+
 class Arithmetic:
     """`kept` are the instructions that the program needs whatever becomes of its addresses."""
 
@@ -52,7 +59,7 @@ class Arithmetic:
         self.evolution = evolution
         self.frequency = frequencies.block
         self.holders: dict[Terms, list[Holder]] = defaultdict(list)
-        self._work: dict[tuple[Polynomial, Place], float] = {}
+        self._work: dict[tuple[Polynomial, Place], Work] = {}
         for label in evolution.cfg.order:
             for instr in evolution.function.blocks[label].instrs:
                 if instr in kept and instr.defs and (value := evolution.values.get(instr.defs[0])):
@@ -106,12 +113,16 @@ class Arithmetic:
         rest, imm = self.split(value, place)
         if rest == ZERO:
             return Recipe("loadI", (), imm)
-        if rest != value:
-            return Recipe("addI", (rest,), imm)
         atom = value.latest
-        factor, rest = value.divided(atom)
-        if isinstance(self.evolution.meaning[atom], Loop) and atom not in factor.atoms:
-            return Recipe("phi", (rest, factor))
+        factor, start = value.divided(atom)
+        is_linear = isinstance(self.evolution.meaning[atom], Loop) and atom not in factor.atoms
+        if is_linear and not self.holder(rest, place):
+            return Recipe("phi", (start, factor))
+        if rest != value:
+            if _is_negative(rest) and not self.holder(rest, place):
+                return Recipe("rsubI", (rest.scaled(-1),), imm)
+            return Recipe("addI", (rest,), imm)
+        rest = start
         if not factor.terms and factor.constant != 1:
             scale = factor.constant
             if all(coefficient % scale == 0 for _, coefficient in value.terms) and (
@@ -121,9 +132,10 @@ class Arithmetic:
                 return Recipe("multI", (Polynomial(frozenset(terms)),), scale)
         if rest == ZERO:
             return Recipe("mult", (Polynomial.of(atom), factor))
-        if factor == number(-1):
-            return Recipe("sub", (rest, Polynomial.of(atom)))
-        return Recipe("add", (rest, value.minus(rest)))
+        added, other = sorted((rest, value.minus(rest)), key=_is_negative)
+        if _is_negative(other):
+            return Recipe("sub", (added, other.scaled(-1)))
+        return Recipe("add", (added, other))
 
     def home(self, value: Polynomial, place: Place) -> Place:
         """Where it is cheapest to compute a value that is needed at this place."""
@@ -148,87 +160,17 @@ class Arithmetic:
         holder = self.holder(value, place)
         return holder.register if holder and holder.constant == value.constant else None
 
-    def work(self, value: Polynomial, place: Place) -> float:
-        """How many instructions run to have a value in a register here, if none is shared."""
+    def work(self, value: Polynomial, place: Place) -> Work:
+        """The instructions that put a value in a register here."""
         if (work := self._work.get((value, place))) is None:
-            work = 0.0
-            home = self.home(value, place)
-            if not (self.ready(value, place) or self.ready(value, home)):
-                recipe = self.recipe(value, home)
-                work = self.frequency[home.block]
+            work, home = {}, self.home(value, place)
+            if value.terms and not (self.ready(value, place) or self.ready(value, home)):
+                recipe, block = self.recipe(value, home), home.block
                 if recipe.opcode == "phi":
-                    header = self.loop_of(value).header
-                    home = self.end_of(self.evolution.dominators.parent[header])
-                    work = self.frequency[header]
-                work += sum(self.work(part, home) for part in recipe.operands if part.terms)
+                    block = self.loop_of(value).header
+                    home = self.end_of(self.evolution.dominators.parent[block])
+                work[value, block] = self.frequency[block]
+                for operand in recipe.operands:
+                    work |= self.work(operand, home)
             self._work[value, place] = work
         return work
-
-
-class Emitter:
-    """Collects new code by the instruction that it precedes. `finish` puts it in the function."""
-
-    def __init__(self, arithmetic: Arithmetic, names: Names) -> None:
-        self._arithmetic = arithmetic
-        self._evolution = arithmetic.evolution
-        self._names = names
-        self._code: dict[Instr, list[Instr]] = defaultdict(list)
-        self._phis: dict[str, list[Instr]] = defaultdict(list)
-        self._increments: dict[str, list[Instr]] = defaultdict(list)
-
-    def add(self, place: Place, instr: Instr) -> None:
-        instr.position = place.instr.position
-        self._code[place.instr].append(instr)
-
-    def compute(self, value: Polynomial, place: Place) -> Reg:
-        """A register that holds the value here."""
-        arithmetic = self._arithmetic
-        home = arithmetic.home(value, place)
-        if register := arithmetic.ready(value, place) or arithmetic.ready(value, home):
-            return register
-        recipe = arithmetic.recipe(value, home)
-        if recipe.opcode == "phi":
-            self._induce(value, *recipe.operands)
-            return self.compute(value, place)
-        uses = tuple([self.compute(operand, home) for operand in recipe.operands])
-        register = self._names.temporary()
-        self.add(home, Instr(OPCODES[recipe.opcode], uses, (register,), recipe.imm))
-        self._remember(value, self._evolution.clock[home.instr], home.block, register)
-        return register
-
-    def finish(self) -> None:
-        for label, block in self._evolution.function.blocks.items():
-            block.instrs = [each for i in block.instrs for each in (*self._code.get(i, ()), i)]
-            block.instrs[:0] = self._phis.get(label, ())
-            block.append(self._increments.get(label, ()))
-
-    def _remember(self, value: Polynomial, clock: float, block: str, register: Reg) -> None:
-        self._arithmetic.holders[value.terms].append(Holder(clock, block, register, value.constant))
-
-    def _induce(self, value: Polynomial, start: Polynomial, step: Polynomial) -> None:
-        """Give a loop a new induction variable."""
-        evolution, end_of = self._evolution, self._arithmetic.end_of
-        loop, current = self._arithmetic.loop_of(value), self._names.temporary()
-        sources, operands = evolution.cfg.predecessors[loop.header], []
-        for source in sources:
-            if source not in loop.latches:
-                operands.append(self.compute(start, end_of(source)))
-                continue
-            # Staying off the back edge spares it a block of its own.
-            above = evolution.dominators.parent.get(source, source)
-            is_bare = len(evolution.function.blocks[source].instrs) == 1
-            if is_bare and evolution.cfg.predecessors[source] == [above]:
-                source = above if evolution.loops.innermost.get(above) is loop else source
-            end, following = end_of(source), self._names.temporary()
-            if step.terms:
-                add = Instr(OPCODES["add"], (current, self.compute(step, end)), (following,))
-            else:
-                add = Instr(OPCODES["addI"], (current,), (following,), step.constant)
-            add.position = end.instr.position
-            self._increments[source].append(add)
-            self._remember(value.plus(step), evolution.clock[end.instr] + 0.5, source, following)
-            operands.append(following)
-        position = evolution.function.blocks[loop.header].instrs[0].position
-        phi = Instr(PHI, tuple(operands), (current,), None, tuple(sources), position)
-        self._phis[loop.header].append(phi)
-        self._remember(value, evolution.atom_of[loop], loop.header, current)

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 
-from compiler.address.arithmetic import Arithmetic, Emitter
+from compiler.address.arithmetic import Arithmetic
 from compiler.address.cleanup import (
     move_to_data_registers,
     needed,
     remove_unneeded,
     settle_edge_blocks,
 )
+from compiler.address.emit import Emitter
 from compiler.address.evolution import Evolution
-from compiler.address.notation import Reporter
 from compiler.address.partition import find_regions
 from compiler.address.plan import Plan
 from compiler.address.polynomial import ZERO, Polynomial
 from compiler.address.region import Region
+from compiler.address.reporter import Reporter
 from compiler.address.rewrite import Rewriter, readdress, stored, update_instr
 from compiler.address.weights import estimate_frequencies
 from compiler.analysis.cfg import remove_unreachable, split_critical_edges

@@ -81,31 +81,34 @@ class Range:
 
 @dataclass(frozen=True)
 class RangesMerged:
-    """`cost` is what the merge adds to the costs of the two ranges, so a gain is negative."""
+    """`cost` is what the merge adds to the costs of the two ranges, so a gain is negative.
+
+    `updates` are the update instructions that the merged range needs.
+    """
 
     function: str
     first: Range
     second: Range
     cost: float
+    updates: int
     equations: tuple[Equation, ...]
 
     def sentence(self) -> str:
         solved = "".join(f"; {equation}" for equation in self.equations)
-        return f"{self.first} ⋈ {self.second} is the cheapest merge: cost⋈ = {self.cost:g}{solved}."
+        needs = f"{self.updates} update instruction{'s' * (self.updates != 1)}"
+        return f"{self.first} ⋈ {self.second} has cost⋈ = {self.cost:g} and needs {needs}{solved}."
 
 
 @dataclass(frozen=True)
-class ReferencesTraded:
-    """Two registers exchange references. One of the two sets may be empty."""
+class RangesRegrouped:
+    """After the merges, the references of some ranges do better as these `ranges`."""
 
     function: str
-    first: Range
-    second: Range
+    ranges: tuple[Range, ...]
     gain: float
 
     def sentence(self) -> str:
-        moved = " and ".join(str(each) for each in (self.first, self.second) if each.references)
-        return f"Moving {moved} to another register saves {self.gain:g}."
+        return f"Regrouping into {' and '.join(map(str, self.ranges))} saves {self.gain:g}."
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from functools import reduce
 from typing import NamedTuple
 
-from compiler.address.polynomial import ZERO, Atom, Polynomial, number
+from compiler.address.polynomial import ZERO, Atom, Polynomial, Terms, number
 from compiler.analysis.cfg import Cfg
 from compiler.analysis.induction import Induction
 from compiler.analysis.loops import Loop, Loops
@@ -56,6 +56,7 @@ class Evolution:
         self.values = {r: Polynomial.of(self.atom_of[r]) for r in (FRAME_POINTER, *function.params)}
         self.steps: dict[Instr, Polynomial] = {}
         self._last_values: dict[Atom, tuple[Loop, Polynomial]] = {}
+        self._seen: dict[tuple[Terms, str], Polynomial] = {}
         needed = self._slice(wanted)
         for _ in range(_MOST_ROUNDS):
             self._evaluate(needed)
@@ -67,13 +68,16 @@ class Evolution:
 
     def seen_from(self, value: Polynomial, block: str) -> Polynomial:
         """With the last value of each counter whose loop has ended."""
-        while ended := {
-            atom: known[1]
-            for atom in value.atoms
-            if (known := self._last_values.get(atom)) and block not in known[0].blocks
-        }:
-            value = value.substituted(ended)
-        return value
+        if (seen := self._seen.get((value.terms, block))) is None:
+            seen = Polynomial(value.terms)
+            while ended := {
+                atom: known[1]
+                for atom in seen.atoms
+                if (known := self._last_values.get(atom)) and block not in known[0].blocks
+            }:
+                seen = seen.substituted(ended)
+            self._seen[value.terms, block] = seen
+        return value if seen == (value.terms, 0) else seen.shifted(value.constant)
 
     def operands(
         self, registers: Iterable[Reg], imm: Immediate | None, block: str
@@ -136,6 +140,7 @@ class Evolution:
 
     def _evaluate(self, needed: dict[str, list[Instr]]) -> None:
         self._last_values.clear()
+        self._seen.clear()
         for label, instrs in needed.items():
             for instr in instrs:
                 value = (

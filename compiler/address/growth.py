@@ -12,17 +12,20 @@ from compiler.address.region import Region
 RangeCost = Callable[[int], float]
 OnMerge = Callable[[int, int, float], None]
 
+
 _NEIGHBOURS = 4
 
 
-def grow(region: Region, cost: RangeCost, on_merge: OnMerge | None, *, eager: bool) -> list[int]:
+def grow(
+    region: Region, registers: int, cost: RangeCost, on_merge: OnMerge | None, *, eager: bool
+) -> list[int]:
     """If `eager`, ranges in one array are merged where that gains, even with registers to spare."""
     ranges = [1 << reference.number for reference in region.references]
-    for inside in region.nests().values():
+    for inside in region.nests.values():
         pool = _Pool(region, [each for each in ranges if each & inside], cost, on_merge)
         if eager:
             pool.merge_while_it_gains()
-        pool.merge_until_it_fits()
+        pool.merge_down_to(registers)
         ranges = [each for each in ranges if not each & inside] + pool.ranges
     return sorted(ranges, key=lambda each: each & -each)
 
@@ -42,12 +45,12 @@ class _Pool:
         while (pair := self._cheapest_pair()) and pair[0] < 0:
             self._offer([self._merge(*pair)], only_kin=True)
 
-    def merge_until_it_fits(self) -> None:
+    def merge_down_to(self, registers: int) -> None:
         self._pairs.clear()
-        while len(self.ranges) > self._region.registers:
+        while len(self.ranges) > registers:
             if pair := self._cheapest_pair():
                 merged = self._merge(*pair)
-                if len(self.ranges) > self._region.registers:
+                if len(self.ranges) > registers:
                     self._offer([merged], only_kin=False)
             else:
                 self._offer(self.ranges, only_kin=False)
@@ -72,7 +75,7 @@ class _Pool:
             others = [other for other in self.ranges if other != each and other & kin]
             for other in self._nearest(each, others):
                 cost = self._cost(each | other) - self._cost(each) - self._cost(other)
-                heapq.heappush(self._pairs, (round(cost, 7), min(each, other), max(each, other)))
+                heapq.heappush(self._pairs, (round(cost, 8), min(each, other), max(each, other)))
 
     def _nearest(self, references: int, others: list[int]) -> list[int]:
         """The ranges that are closest in the code, and those that are closest in memory."""

@@ -18,7 +18,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from compiler.address.merge import offers
+from compiler.address.merge import candidates
 from compiler.address.plan import Costs, LiveRange, Plan, modify_registers
 from compiler.address.polynomial import Polynomial
 from compiler.address.region import Join, Reference, Region, Scope, Site
@@ -44,8 +44,9 @@ class Values:
         self.at: dict[Point, dict[Polynomial, None]] = defaultdict(dict)
         self.steps: dict[Reference, dict[Polynomial, None]] = defaultdict(dict)
         for reference in region.references:
-            for join, value in offers(costs, reference, self.everything, 1 << reference.number):
-                self.at[join][value] = None
+            offered = candidates(costs, 1 << reference.number, also_after=self.everything)
+            for join, values in offered.items():
+                self.at[join].update(dict.fromkeys(values))
         demands: list[tuple[Site, Polynomial]] = [(r, r.address) for r in region.references]
         for join in region.joins:
             demands += [(a, costs.before(a, w)) for a in join.arrivals for w in self.at[join]]

@@ -8,16 +8,18 @@ paths, so a maximum matching gives the fewest. Each path is a pointer that compe
 from itertools import combinations, groupby
 
 from compiler.address.modify import with_best_strides
-from compiler.address.notation import Reporter
 from compiler.address.plan import Costs, Plan
 from compiler.address.priority import give_out_registers
 from compiler.address.region import Reference, Region
+from compiler.address.reporter import Reporter
 
 
 def local(region: Region, reporter: Reporter | None) -> Plan:
     costs = Costs(region, 1, {})
-    blocks = groupby(region.references, key=lambda reference: reference.place.block)
-    paths = [path for _, references in blocks for path in path_cover(costs, list(references))]
+    paths = []
+    for block, references in groupby(region.references, key=lambda each: each.place.block):
+        if loop := region.arithmetic.evolution.loops.innermost.get(block):
+            paths += [(path, loop) for path in path_cover(costs, list(references))]
     return with_best_strides(costs, give_out_registers(costs, paths))
 
 

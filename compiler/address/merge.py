@@ -14,46 +14,43 @@ from compiler.address.plan import Costs, LiveRange
 from compiler.address.polynomial import Polynomial
 from compiler.address.region import Join, Reference, Site
 
-_MOST_VALUES = 6  # that one reference offers to one join
+_MOST_VALUES = 6  # that are tried at one join
 
 Values = Sequence[Polynomial | None]
 
 
 def candidates(
-    costs: Costs, references: int, within: Container[str] | None = None
+    costs: Costs, references: int, within: Container[str] | None = None, *, also_after: int = 0
 ) -> dict[Join, list[Polynomial]]:
-    """For each join, the addresses of the next references, at most one iteration ahead."""
-    offered: dict[Join, dict[Polynomial, None]] = defaultdict(dict)
-    for reference in costs.region.members(references):
-        if not reference.above & references:
-            for join, value in offers(costs, reference, references):
-                if within is None or join.block in within:
-                    offered[join][value] = None
-    return {join: list(values) for join, values in offered.items()}
+    """For each join, the addresses of the next references, at most one iteration ahead.
 
-
-def offers(
-    costs: Costs, reference: Reference, references: int, blocking: int = -1
-) -> list[tuple[Join, Polynomial]]:
-    """Carry an address backwards through the joins, as far as the `blocking` ones of a range."""
-    blocking &= references
-    found: dict[Join, list[Polynomial]] = defaultdict(list)
-    pending = [(reference.root, reference.address, False)]
+    They are carried backwards through the joins, nearest first, until a reference is in the way.
+    """
+    found: dict[Join, list[Polynomial]] = {}
+    members = costs.region.members(references)
+    pending = [(r.root, r.address, False) for r in members if not r.above & references]
     for join, value, is_ahead in pending:
-        # A join that none of the range comes before has nothing to hand on, and setting the
-        # register there is no cheaper than setting it later.
-        if join is None or not join.reached_by & references or value.latest >= join.horizon:
+        if (
+            join is None
+            or value.latest >= join.horizon
+            or not (within is None or join.block in within)
+        ):
             continue
-        if value in found[join] or len(found[join]) == _MOST_VALUES:
+        # A join that no reference comes before has nothing to hand on, and setting the register
+        # there is no cheaper than setting it later.
+        if not join.reached_by & (references | also_after):
             continue
-        found[join].append(value)
+        values = found.setdefault(join, [])
+        if value in values or len(values) == _MOST_VALUES:
+            continue
+        values.append(value)
         for arrival in join.arrivals:
-            if not arrival.above & blocking:
+            if not arrival.above & references:
                 earlier = costs.before(arrival, value)
                 steps_back = arrival.is_back_edge and earlier != value
                 if not (steps_back and is_ahead):
                     pending.append((arrival.root, earlier, is_ahead or steps_back))
-    return [(join, value) for join, values in found.items() for value in values]
+    return found
 
 
 def cheapest(

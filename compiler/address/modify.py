@@ -15,6 +15,9 @@ class Wish(NamedTuple):
     stride: Polynomial
     benefit: float
 
+    def is_granted(self, strides: Strides) -> bool:
+        return any(self.stride in strides.get(scope, ()) for scope in self.scope.outwards())
+
 
 def wishes_of(route: Route) -> list[Wish]:
     return [
@@ -54,6 +57,15 @@ def choose_strides(costs: Costs, wishes: Iterable[Wish]) -> tuple[float, Strides
             saved += gain
             strides.setdefault(scope, []).append(stride)
     return saved, strides
+
+
+def most_saved(costs: Costs, wishes: Iterable[Wish]) -> float:
+    """What they would save if there were modify registers for all."""
+    benefits: dict[tuple[Scope, Polynomial], float] = {}
+    for scope, stride, benefit in wishes:
+        load = _outermost(scope, stride), stride
+        benefits[load] = benefits.get(load, 0) + benefit
+    return sum([max(benefit - costs.loading(*load), 0) for load, benefit in benefits.items()])
 
 
 def _outermost(scope: Scope, stride: Polynomial) -> Scope:

@@ -8,18 +8,18 @@ import time
 
 from compiler.address.ilp import Model, Values
 from compiler.address.merge import cheapest
-from compiler.address.notation import Reporter
-from compiler.address.plan import Costs, Plan, executed
+from compiler.address.plan import OVERHEAD, Costs, Plan, executed
 from compiler.address.region import Region
-from compiler.address.search import OVERHEAD, growth
+from compiler.address.reporter import Reporter
+from compiler.address.search import search
 
 _TOLERANCE = 1e-4
 
 
 def optimal(region: Region, reporter: Reporter | None, seconds: float) -> Plan:
     deadline = time.monotonic() + seconds
-    best = growth(region, None)
-    start = fewest = executed(region, best, 0)
+    best = search(region, OVERHEAD, None)
+    start = fewest = executed(region, best).updates
     bound, values = 0.0, Values(region)
     for pooled in (True, False):
         if fewest <= bound + _TOLERANCE or time.monotonic() >= deadline:
@@ -28,7 +28,7 @@ def optimal(region: Region, reporter: Reporter | None, seconds: float) -> Plan:
         outcome = model.solve(fewest - _TOLERANCE / 2, max(deadline - time.monotonic(), 0))
         bound = max(bound, outcome.bound)
         for plan in (_polished(region, outcome.plan), outcome.plan) if outcome.plan else ():
-            if (updates := executed(region, plan, 0)) < fewest - _TOLERANCE:
+            if (updates := executed(region, plan).updates) < fewest - _TOLERANCE:
                 best, fewest = plan, updates
     proved = fewest <= bound + _TOLERANCE and not region.is_cut
     if reporter:

@@ -17,7 +17,8 @@ from isa.ir import Instr
 from isa.machine import Machine
 from isa.opcodes import PHI
 
-LARGEST_REGION = 96  # references and joins
+LARGEST_REGION = 128  # in references
+_JOIN_SIZE = 4  # a join takes about as long to solve as this many references
 
 
 @dataclass(eq=False, slots=True)
@@ -34,7 +35,7 @@ class _Stretch:
 
     @property
     def size(self) -> int:
-        return len(self.accesses) + (len(self.predecessors) > 1)
+        return len(self.accesses) + _JOIN_SIZE * (len(self.predecessors) > 1)
 
 
 def find_regions(

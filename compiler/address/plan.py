@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from compiler.address.arithmetic import Place
+from compiler.address.arithmetic import Work
 from compiler.address.polynomial import ZERO, Polynomial
 from compiler.address.region import Arrival, Join, Reference, Region, Scope, Site
 from isa.opcodes import Mode
@@ -17,7 +17,9 @@ from isa.opcodes import Mode
 Strides = Mapping[Scope, Sequence[Polynomial]]
 Demand = tuple[Site, Polynomial]
 
-_CODE_SIZE = 1e-4  # added for each update, so that of two equally fast plans the shorter wins
+OVERHEAD = 1e-3  # updates come first; of plans with equally many, the fastest wins
+_AUTOMATIC = ((0.0, Mode.INDIRECT), (1.0, Mode.INCREMENT), (-1.0, Mode.DECREMENT))
+_CODE_SIZE = 1e-6  # added for each update, so that of two equally fast plans the shorter wins
 _SCARCITY = 0.05  # what a stride costs, as a share of an update, before any is loaded
 
 
@@ -42,7 +44,10 @@ class Update(NamedTuple):
     site: Site
     wanted: Polynomial
     distance: Polynomial | None
-    overhead: float  # the data instructions and jumps that run for its sake
+    work: Work  # the data instructions and jumps that run for its sake
+
+    def price(self, overhead: float) -> float:
+        return self.site.frequency + overhead * sum(self.work.values()) + _CODE_SIZE
 
 
 class Step(NamedTuple):
@@ -67,9 +72,13 @@ class Costs:
         self.region = region
         self.overhead = overhead
         self.strides = strides if modify_registers(region) else {}
+        self._automatic = {n: mode for n, mode in _AUTOMATIC if mode in region.machine.modes}
         self._seen_from = region.arithmetic.evolution.seen_from
-        self._moves: dict[tuple[Polynomial | None, Site, Polynomial], float] = {}
+        self._moves: dict[
+            tuple[Polynomial | None, Site, Polynomial], tuple[float, Update | None]
+        ] = {}
         self._steps: dict[tuple[Reference, Site, Polynomial], tuple[Polynomial, float] | None] = {}
+        self._legs: dict[tuple[Reference, tuple[Demand, ...]], Route] = {}
         self._before: dict[tuple[Arrival, Polynomial], Polynomial] = {}
 
     def with_strides(self, strides: Strides | None) -> "Costs":
@@ -88,46 +97,48 @@ class Costs:
         """The indexing distance in bytes, with its sign (Definitions 3.1 and 3.2)."""
         return wanted.minus(self._seen_from(held, site.place.block))
 
-    def update(self, held: Polynomial | None, site: Site, wanted: Polynomial) -> Update | None:
+    def _update(self, held: Polynomial | None, site: Site, wanted: Polynomial) -> Update | None:
         """The cheaper of adding the distance and starting afresh, unless nothing is needed."""
         distance = held and self.distance(held, site, wanted)
         if distance == ZERO:
             return None
-        jumps = site.jumps if isinstance(site, Arrival) else 0
-        if distance and not distance.terms:
-            return Update(site, wanted, distance, jumps)
-        afresh = self.work_to_set(wanted, site.place)
-        if (
-            afresh
-            and distance
-            and (work := self.region.arithmetic.work(distance, site.place)) < afresh
-        ):
-            return Update(site, wanted, distance, work + jumps)
-        return Update(site, wanted, None, afresh + jumps)
-
-    def work_to_set(self, value: Polynomial, place: Place) -> float:
-        rest, _ = self.region.arithmetic.split(value, place)
-        return self.region.arithmetic.work(rest, place) if rest.terms else 0
-
-    def price(self, update: Update) -> float:
-        return update.site.frequency + self.overhead * update.overhead + _CODE_SIZE
+        work: Work = {}
+        if not distance or distance.terms:
+            arithmetic = self.region.arithmetic
+            work = arithmetic.work(arithmetic.split(wanted, site.place)[0], site.place)
+            relative = arithmetic.work(distance, site.place) if distance and work else work
+            if sum(relative.values()) < sum(work.values()):
+                work = relative
+            else:
+                distance = None
+        if isinstance(site, Arrival) and site.jumps:
+            work = work | {(None, site.place.block): site.jumps}
+        return Update(site, wanted, distance, work)
 
     def move(self, held: Polynomial | None, site: Site, wanted: Polynomial) -> float:
-        if (cost := self._moves.get((held, site, wanted))) is None:
-            update = self.update(held, site, wanted)
-            cost = self._moves[held, site, wanted] = self.price(update) if update else 0
-        return cost
+        return self._move(held, site, wanted)[0]
+
+    def _move(
+        self, held: Polynomial | None, site: Site, wanted: Polynomial
+    ) -> tuple[float, Update | None]:
+        if (move := self._moves.get((held, site, wanted))) is None:
+            update = self._update(held, site, wanted)
+            move = self._moves[held, site, wanted] = (
+                update.price(self.overhead) if update else 0,
+                update,
+            )
+        return move
 
     def loading(self, scope: Scope, stride: Polynomial) -> float:
         """The price of putting a stride in a modify register."""
-        work = self.region.arithmetic.work(stride, scope.entries[0]) if stride.terms else 0
-        return scope.frequency + self.overhead * work + _CODE_SIZE
+        work = self.region.arithmetic.work(stride, scope.entries[0])
+        return scope.frequency + self.overhead * sum(work.values()) + _CODE_SIZE
 
     def mode(self, reference: Reference, amount: Polynomial) -> Mode:
         """The addressing mode that would post-modify by this amount."""
-        modes = {0: Mode.INDIRECT, reference.size: Mode.INCREMENT, -reference.size: Mode.DECREMENT}
-        mode = Mode.MODIFY if amount.terms else modes.get(amount.constant, Mode.MODIFY)
-        return mode if mode in self.region.machine.modes else Mode.MODIFY
+        if amount.terms:
+            return Mode.MODIFY
+        return self._automatic.get(amount.constant / reference.size, Mode.MODIFY)
 
     def step_to(
         self, reference: Reference, site: Site, wanted: Polynomial
@@ -159,33 +170,30 @@ class Costs:
         route = Route({}, [])
         for source, demands in self.demands(live_range).items():
             if isinstance(source, Reference):
-                held = self._post_modify(source, demands, route)
+                key = source, tuple(demands)
+                if (leg := self._legs.get(key)) is None:
+                    leg = self._legs[key] = self._post_modify(source, demands)
+                route.steps.update(leg.steps)
+                route.updates.extend(leg.updates)
             else:
                 held = live_range.joins.get(source) if source else None
-            for site, wanted in demands:
-                if self.move(held, site, wanted) and (update := self.update(held, site, wanted)):
-                    route.updates.append(update)
+                route.updates.extend(self._updates(held, demands))
         return route
 
-    def _post_modify(
-        self, reference: Reference, demands: list[Demand], route: Route
-    ) -> Polynomial | None:
-        costs = {
-            held: toll + sum([self.move(held, site, wanted) for site, wanted in demands])
-            for held, toll in self.choices(reference, demands).items()
-        }
-        best = min(costs, key=costs.__getitem__)
-        if best != reference.address:
-            amount, benefit = best.minus(reference.address), 0.0
-            if self.mode(reference, amount) is Mode.MODIFY:
-                plain = min(
-                    cost
-                    for held, cost in costs.items()
-                    if self.mode(reference, held.minus(reference.address)) is not Mode.MODIFY
-                )
-                benefit = plain - costs[best] + (self._toll(reference, amount) or 0)
-            route.steps[reference] = Step(amount, benefit)
-        return best
+    def _updates(self, held: Polynomial | None, demands: list[Demand]) -> list[Update]:
+        return [update for site, wanted in demands if (update := self._move(held, site, wanted)[1])]
+
+    def _post_modify(self, reference: Reference, demands: list[Demand]) -> Route:
+        tolls = self.choices(reference, demands)
+        costs = {held: sum([self.move(held, *demand) for demand in demands]) for held in tolls}
+        best = min(costs, key=lambda held: costs[held] + tolls[held])
+        plain = min(
+            cost
+            for held, cost in costs.items()
+            if self.mode(reference, held.minus(reference.address)) is not Mode.MODIFY
+        )
+        step = Step(best.minus(reference.address), plain - costs[best])
+        return Route({reference: step}, self._updates(best, demands))
 
     def demands(self, live_range: LiveRange) -> dict[Reference | Join | None, list[Demand]]:
         """Reference analysis (section 5.2): for each source, the sites that it reaches."""
@@ -206,10 +214,21 @@ def modify_registers(region: Region) -> int:
     return region.machine.registers["m"] if Mode.MODIFY in region.machine.modes else 0
 
 
-def executed(region: Region, plan: Plan, overhead: float) -> float:
-    """The updates that a plan runs, and with `overhead` 1 all the instructions that it adds."""
-    costs = Costs(region, overhead, plan.strides)
-    updates = [update for each in plan.ranges for update in costs.route(each).updates]
-    loads = [(scope, stride) for scope, strides in plan.strides.items() for stride in strides]
-    total = sum(map(costs.price, updates)) + sum(costs.loading(*load) for load in loads)
-    return total - _CODE_SIZE * (len(updates) + len(loads))
+class Executed(NamedTuple):
+    """`instructions` are all that a plan adds, its updates included."""
+
+    updates: float
+    instructions: float
+
+
+def executed(region: Region, plan: Plan) -> Executed:
+    costs, updates, work = Costs(region, OVERHEAD, plan.strides), 0.0, Work()
+    for live_range in plan.ranges:
+        for update in costs.route(live_range).updates:
+            updates += update.site.frequency
+            work |= update.work
+    for scope, strides in plan.strides.items():
+        for stride in strides:
+            updates += scope.frequency
+            work |= region.arithmetic.work(stride, scope.entries[0])
+    return Executed(updates, updates + sum(work.values()))

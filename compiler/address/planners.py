@@ -5,13 +5,14 @@ import time
 
 from compiler.address.assign import Planner
 from compiler.address.local import local
-from compiler.address.notation import Notation, Reporter, step_of
+from compiler.address.notation import Notation, step_of
 from compiler.address.optimal import optimal
 from compiler.address.plan import Plan
 from compiler.address.plugin import AddressMethod, ArrayReference, ask
 from compiler.address.polynomial import Terms
 from compiler.address.priority import priority
 from compiler.address.region import Region
+from compiler.address.reporter import Reporter
 from compiler.address.search import complete, growth
 from compiler.address.tail_head import tail_head
 

@@ -7,14 +7,14 @@ modify register, but each pointer's increments are put where they cost the least
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from compiler.address.merge import cheapest
-from compiler.address.notation import Reporter
 from compiler.address.plan import Costs, LiveRange, Plan
 from compiler.address.polynomial import Polynomial
 from compiler.address.region import Join, Reference, Region
+from compiler.address.reporter import Reporter
 from compiler.analysis.loops import Loop
 from isa.ir import Reg
 from isa.opcodes import PHI, Kind
@@ -42,8 +42,20 @@ def priority(region: Region, reporter: Reporter | None) -> Plan:
         apart = list(group.values())
         as_written = _pointer(costs, sum(apart), loop).cost
         is_better = as_written <= sum(_pointer(costs, each, loop).cost for each in apart)
-        pointers += [sum(apart)] if is_better else apart
-    return Plan(give_out_registers(costs, pointers), {})
+        pointers += [(each, loop) for each in ([sum(apart)] if is_better else apart)]
+    return Plan(give_out_registers(costs, [*_across_nests(region), *pointers]), {})
+
+
+def _across_nests(region: Region) -> Iterator[tuple[int, Loop]]:
+    """A reference that also stands in an inner loop is one pointer, if a register is that free."""
+    for loop, inside in region.nests.items():
+        alike: dict[Polynomial, list[Reference]] = defaultdict(list)
+        for reference in region.members(inside):
+            alike[reference.address].append(reference)
+        for references in alike.values():
+            homes = {reference.loop for reference in references}
+            if loop and loop in homes and len(homes) > 1:
+                yield sum(1 << reference.number for reference in references), loop
 
 
 def _stepped_pointer(region: Region, reference: Reference) -> Reg | None:
@@ -64,15 +76,14 @@ def _pointer(costs: Costs, references: int, loop: Loop) -> _Pointer:
     return _Pointer(live_range, loop, cost)
 
 
-def give_out_registers(costs: Costs, pointers: Iterable[int]) -> list[LiveRange]:
-    """Each pointer is a set of references with the same innermost loop."""
-    region, ranked = costs.region, []
-    for references in pointers:
-        if loop := region.members(references)[0].loop:
-            pointer = _pointer(costs, references, loop)
-            borrowing = sum(costs.move(None, r, r.address) for r in region.members(references))
-            if pointer.live_range.joins and borrowing > pointer.cost:
-                ranked.append((borrowing - pointer.cost, pointer))
+def give_out_registers(costs: Costs, pointers: Iterable[tuple[int, Loop]]) -> list[LiveRange]:
+    """Each pointer is a set of references, with the loop for which it wants a register."""
+    ranked = []
+    for references, loop in pointers:
+        pointer = _pointer(costs, references, loop)
+        borrowing = sum(costs.move(None, r, r.address) for r in costs.region.members(references))
+        if pointer.live_range.joins and borrowing > pointer.cost:
+            ranked.append((borrowing - pointer.cost, pointer))
     ranked.sort(key=lambda entry: -entry[0])
     registers = _Registers(costs)
     given = [(registers.give(pointer), pointer) for _, pointer in ranked]
@@ -98,6 +109,8 @@ class _Registers:
         self._waiting = (1 << len(region.references)) - 1
 
     def give(self, pointer: _Pointer) -> int | None:
+        if pointer.live_range.references & ~self._waiting:
+            return None
         for register in range(len(self.references)):
             if self._fits(register, set(pointer.loop.blocks), pointer.live_range.references):
                 self._take(register, pointer)

@@ -7,7 +7,7 @@ references is an integer with a bit for each, and bits rise in the order of exec
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, reduce
 from operator import or_
 
 from compiler.address.arithmetic import Arithmetic, Place
@@ -88,7 +88,7 @@ class Reference(Site):
     kin: int = 0
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class Region:
     """Code that no address register is live into or out of. It `is_cut` if size alone ended it."""
 
@@ -120,6 +120,7 @@ class Region:
         above = site.above & references
         return self.references[above.bit_length() - 1] if above else site.root
 
+    @cached_property
     def nests(self) -> dict[Loop | None, int]:
         """The references in each loop, inner loops first, and lastly all of them."""
         inside: dict[Loop, int] = {}

@@ -1,7 +1,8 @@
 """Turning a plan into code. Nothing else writes an address or a modify register."""
 
-from compiler.address.arithmetic import Emitter, Place
-from compiler.address.plan import Costs, Plan, Route, Update
+from compiler.address.arithmetic import Place
+from compiler.address.emit import Emitter
+from compiler.address.plan import OVERHEAD, Costs, Plan, Route, Update
 from compiler.address.polynomial import ZERO, Polynomial
 from compiler.address.region import Reference, Region, Scope
 from isa.ir import Instr, Origin, Reg, Symbol
@@ -35,7 +36,7 @@ class Rewriter:
 
     def __init__(self, region: Region, plan: Plan) -> None:
         self._region = region
-        self.costs = Costs(region, 1e-2, plan.strides)
+        self.costs = Costs(region, OVERHEAD, plan.strides)
         self.routes: dict[Reg, Route] = {
             f"a{number}": self.costs.route(each) for number, each in enumerate(plan.ranges)
         }

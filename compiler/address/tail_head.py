@@ -9,10 +9,10 @@ from functools import cache
 from compiler.address.growth import grow
 from compiler.address.merge import candidates
 from compiler.address.modify import with_best_strides
-from compiler.address.notation import Reporter
 from compiler.address.plan import Costs, Demand, LiveRange, Plan
 from compiler.address.polynomial import Polynomial
 from compiler.address.region import Join, Reference, Region
+from compiler.address.reporter import Reporter
 from compiler.analysis.frequency import TRIPS
 
 
@@ -31,9 +31,9 @@ def tail_head(region: Region, reporter: Reporter | None) -> Plan:
 
     def on_merge(first: int, second: int, cost: float) -> None:
         if reporter:
-            reporter.merged(first, second, cost, solved(first | second))
+            reporter.merged(first, second, cost, solved(first | second), costs)
 
-    ranges = grow(region, cost, on_merge, eager=False)
+    ranges = grow(region, region.registers, cost, on_merge, eager=False)
     return with_best_strides(costs, [solved(each) for each in ranges])
 
 

@@ -6,7 +6,10 @@ from itertools import combinations, product
 import pytest
 
 from compiler.address import assign_addresses
+from compiler.address.assign import assign
 from compiler.address.labelling import Labelling
+from compiler.address.merge import cheapest
+from compiler.address.plan import Costs, Plan
 from compiler.analysis.cfg import Cfg
 from compiler.analysis.frequency import Frequencies
 from simulator import simulate
@@ -18,7 +21,7 @@ PARTS = ("head", "then", "otherwise", "tail")
 
 def loop_text(references, step):
     """`for (i = 0; ...; i += step) { head; if (...) then; else otherwise; tail }` over a[i+c]."""
-    code = {part: "nop" for part in PARTS}
+    code = dict.fromkeys(PARTS, "nop")
     for part, offset in references:
         code[part] += f"\nloadAI rat, {4 * offset} => rv"
     return f"""
@@ -91,12 +94,10 @@ def brute_force(references, step, registers, modify):
     return min(totals)
 
 
-def updates(text, machine, method):
+def profiled(text, machine):
     program = in_ssa(text, machine)
     edges = simulate(program, engine="interpreter").edges["main"]
-    measured = {"main": Frequencies.of_edges(Cfg(program.functions["main"]), edges)}
-    proved = assign_addresses(program, method, frequencies=measured)
-    return simulate(program, engine="interpreter").counts.updates, proved
+    return program, {"main": Frequencies.of_edges(Cfg(program.functions["main"]), edges)}
 
 
 def small_loop(rng):
@@ -109,15 +110,22 @@ def test_optimal_equals_brute_force(seed):
     rng = random.Random(seed)
     references, step = small_loop(rng)
     registers, modify = rng.choice([(1, 0), (1, 1), (1, 2), (2, 0), (2, 1), (3, 0)])
-    found = updates(loop_text(references, step), dsp(registers, modify), "optimal")
-    assert found == (brute_force(references, step, registers, modify), True)
+    program, measured = profiled(loop_text(references, step), dsp(registers, modify))
+    assert assign_addresses(program, "optimal", frequencies=measured)
+    assert simulate(program).counts.updates == brute_force(references, step, registers, modify)
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_merge_of_growth_is_exact(seed):
+def test_the_merge_equals_brute_force(seed):
     references, step = small_loop(random.Random(seed))
-    found, _ = updates(loop_text(references, step), dsp(1, 0), "growth")
-    assert found == brute_force(references, step, 1, 0)
+    program, measured = profiled(loop_text(references, step), dsp(1, 0))
+
+    def all_in_one(region, reporter):
+        _, merged = cheapest(Costs(region, 0, {}), region.nests[None])
+        return Plan([merged], {})
+
+    assign(program.functions["main"], program.machine, all_in_one, measured["main"], None)
+    assert simulate(program).counts.updates == brute_force(references, step, 1, 0)
 
 
 def test_without_time_nothing_is_proved_and_the_code_still_runs():
