@@ -1,6 +1,7 @@
 """The `ilocc` command: finds the subcommand, and turns every failure into a short message."""
 
 import argparse
+import atexit
 import gc
 import io
 import os
@@ -40,6 +41,7 @@ class _Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     # Compiling makes many objects and little garbage, and collections would take a third of it.
     gc.set_threshold(200_000, 20, 100)
+    atexit.register(gc.freeze)  # the collections at exit would take a tenth of a short run
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

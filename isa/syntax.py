@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from importlib.util import cache_from_source
 from pathlib import Path
 from typing import NamedTuple
 
@@ -90,5 +91,13 @@ class _LineBuilder(Transformer[Token, Line]):
 
 @cache
 def _parser() -> Lark:
-    grammar = (Path(__file__).parent / "iloc.lark").read_text(encoding="utf-8")
-    return Lark(grammar, start="line", parser="lalr", lexer="basic", transformer=_LineBuilder())
+    """Building the tables takes longer than compiling a small program, so they are kept with this
+    module's bytecode. Lark builds them anew if they are missing, damaged or out of date."""
+    return Lark(
+        Path(__file__).with_name("iloc.lark").read_text(encoding="utf-8"),
+        start="line",
+        parser="lalr",
+        lexer="basic",
+        transformer=_LineBuilder(),
+        cache=str(Path(cache_from_source(__file__)).with_suffix(".tables")),
+    )

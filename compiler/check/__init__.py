@@ -32,7 +32,6 @@ assumption is false, and `blame` explains a failure.
 from contextlib import suppress
 from typing import NamedTuple
 
-from compiler.check.blame import explain
 from compiler.check.declarations import flaws_of_form, is_called
 from compiler.check.flaws import Flaw, UnprovedError
 from compiler.check.lockstep import Lockstep
@@ -96,6 +95,8 @@ def _attempt(
         except DivergenceError as divergence:
             if not record:
                 raise
+            from compiler.check.blame import explain
+
             require_apart(addresses, before)
             raise UnprovedError(explain(divergence, lockstep)) from None
         visits += lockstep.visits.values()

@@ -5,8 +5,8 @@ from contextlib import ExitStack, contextmanager
 from inspect import isfunction, signature
 from unittest.mock import patch
 
-import compiler.optimize as passes
 from compiler.address import assign_addresses
+from compiler.optimize import optimize, passes, select_instructions
 from compiler.ssa.construct import to_ssa
 from compiler.ssa.verify import verify_ssa
 from simulator import Trap, simulate
@@ -56,10 +56,10 @@ def optimized(source, machine="risc", *, stdin="", select=False, **options):
     program = in_ssa(source, machine) if isinstance(source, str) else source
     expected = behaviour(program, stdin)
     with verifying_each_pass():
-        passes.optimize(program, **options)
+        optimize(program, **options)
         if select:
             assign_addresses(program, "none")
-            passes.select_instructions(program, optimized=True)
+            select_instructions(program, optimized=True)
     assert behaviour(program, stdin, 3 * MOST_STEPS) == expected or expected == ENDLESS
     return program
 
