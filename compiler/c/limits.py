@@ -10,6 +10,7 @@ from isa.errors import IloccError
 MAX_NESTING = 1_000  # brackets, declarators, and macro calls within arguments
 MAX_INCLUDE_DEPTH = 200
 MAX_INCLUDES = 20_000
+MAX_LINES = 1_000_000  # in a file
 MAX_TOKENS = 1_000_000  # read from files; and again, made by macros
 MAX_TOKEN_CHARACTERS = 1_000_000
 MAX_RANGE_ELEMENTS = 250_000  # initialised by `[first ... last]`

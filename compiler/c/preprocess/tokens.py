@@ -6,7 +6,7 @@ from enum import Enum
 from itertools import accumulate
 from typing import NamedTuple
 
-from compiler.c.limits import MAX_TOKENS
+from compiler.c.limits import MAX_LINES, MAX_TOKENS
 from isa.errors import IloccError, Position, Source
 from isa.files import TYPOGRAPHY
 
@@ -53,6 +53,8 @@ _DIGRAPHS = {"<:": "[", ":>": "]", "<%": "{", "%>": "}", "%:": "#", "%:%:": "##"
 
 def token_lines(source: Source) -> list[list[Token]]:
     """The lines that hold a token, once those that end in a backslash are joined to the next."""
+    if source.text.count("\n") > MAX_LINES:
+        raise IloccError(f"{source.name}: a file may have at most {MAX_LINES:,} lines")
     text, line_starts = _spliced(source)
     lines: list[list[Token]] = []
     line: list[Token] = []

@@ -6,7 +6,7 @@ from pycparser import c_ast
 
 from compiler.c import tree, types
 from compiler.c.syntax.parser import Node
-from compiler.c.tree import Constant, Expr, Variable
+from compiler.c.tree import Constant, Expr
 from compiler.c.typecheck import declarations, expressions, operators
 from compiler.c.typecheck.conversions import assigned, cast, promoted_argument, value_of
 from compiler.c.typecheck.formats import check_format
@@ -25,7 +25,7 @@ def call(unit: Unit, node: Node) -> Expr:
         _require_count(f"'{name}'", count, False, len(nodes), node.coord)
         return build(unit, nodes, node.coord)
     if name and unit.lookup(name) is None:
-        callee = value_of(_undeclared(unit, name, node.coord))
+        callee = value_of(_undeclared(unit, name, len(nodes), node.coord))
     else:
         callee = expressions.value(unit, node.name)
     if not isinstance(callee.type, Pointer) or not isinstance(callee.type.target, Signature):
@@ -56,10 +56,14 @@ def _require_count(called: str, wanted: int, or_more: bool, given: int, position
         raise IloccError(f"{called} takes {count}, not {given}", position)
 
 
-def _undeclared(unit: Unit, name: str, position: Position) -> Expr:
+def _undeclared(unit: Unit, name: str, arguments: int, position: Position) -> Expr:
     """A library function, or else what old C assumes: a function that returns `int`."""
     plain = name.removeprefix("__builtin_")
-    function: Variable | None = unit.prototype(plain) or unit.prototype(name)
+    function = unit.prototype(plain) or unit.prototype(name)
+    if function and name in unit.defined_functions:
+        assert isinstance(function.type, Signature)
+        if len(function.type.params or ()) != arguments and not function.type.variadic:
+            function = None  # the user's own, further down, and something else than the library's
     if function is None:
         if plain in _UNSUPPORTED or plain != name:
             raise IloccError(f"'{name[:100]}' is not supported", position)

@@ -104,7 +104,7 @@ def _signature(unit: Unit, node: Node) -> Signature:
         raise IloccError("a function cannot return an array or a function", node.coord)
     if node.args is None or isinstance(node.args.params[0], c_ast.ID):
         return Signature(result, None)
-    with unit.inner_scope():
+    with unit.inner_scope(node.coord):
         params = parameters(unit, node.args.params)
     variadic = isinstance(node.args.params[-1], c_ast.EllipsisParam)
     return Signature(result, tuple([param.type.unqualified() for param in params]), variadic)

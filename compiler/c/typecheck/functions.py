@@ -13,6 +13,7 @@ from isa.errors import IloccError, suggestion
 
 def check_unit(unit: Unit, nodes: list[Node]) -> None:
     """Afterwards `unit.linked` holds the unit's functions and global variables."""
+    unit.defined_functions = {node.decl.name for node in nodes if isinstance(node, c_ast.FuncDef)}
     for node in nodes:
         if isinstance(node, c_ast.FuncDef):
             _define(unit, node)
@@ -32,7 +33,7 @@ def _define(unit: Unit, node: Node) -> None:
     if function.defined:
         raise IloccError(f"'{function.name}' is defined twice", node.coord)
     function.defined, function.position = True, node.coord
-    with unit.inner_scope():
+    with unit.inner_scope(node.coord):
         signature, params = _parameters(unit, node, declared, function)
         for type in (signature.result, *(param.type for param in params)):
             if not type.is_complete and not isinstance(type, Void):

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from compiler.c.limits import MAX_NESTING
 from compiler.c.syntax.parser import Node
 from compiler.c.tree import Constant, Label, Switch, Variable
 from compiler.c.types import Signature, Type
-from isa.errors import Position, describe
+from isa.errors import IloccError, Position, describe
 
 Meaning = Variable | Type | Constant  # an object or a function, a typedef, an enumerator
 
@@ -46,6 +47,7 @@ class Unit:
     linked: dict[str, Variable] = field(default_factory=dict)
     strings: dict[tuple[str, bytes], Variable] = field(default_factory=dict)
     specifiers: dict[Node, Type] = field(default_factory=dict)
+    defined_functions: set[str] = field(default_factory=set)  # anywhere in the unit
     built_in_types: set[str] = field(default_factory=set)
     function: FunctionContext | None = None
     image_bytes: int = 0
@@ -56,7 +58,9 @@ class Unit:
         return self.scopes[-1]
 
     @contextmanager
-    def inner_scope(self) -> Iterator[None]:
+    def inner_scope(self, position: Position) -> Iterator[None]:
+        if len(self.scopes) > 2 * MAX_NESTING + 2:  # a loop and its braces are a scope each
+            raise IloccError(f"loops may be nested at most {MAX_NESTING:,} deep", position)
         self.scopes.append(Scope())
         yield
         self.scopes.pop()

@@ -57,7 +57,7 @@ def _declaration(unit: Unit, node: Node) -> Statement:
 
 
 def _compound(unit: Unit, node: Node) -> Block:
-    with unit.inner_scope():
+    with unit.inner_scope(node.coord):
         return sequence(unit, node.block_items or [], node.coord)
 
 
@@ -71,7 +71,7 @@ def _loop(unit: Unit, node: Node) -> Statement:
     function = _function(unit)
     is_for = isinstance(node, c_ast.For)
     next, exit = Label(node.coord, "next"), Label(node.coord, "done")
-    with unit.inner_scope():
+    with unit.inner_scope(node.coord):
         first: list[Node] = []
         if is_for and node.init is not None:
             first = node.init.decls if isinstance(node.init, c_ast.DeclList) else [node.init]

@@ -38,6 +38,9 @@ def test_long_chains_and_deep_nests_compile(statements, result):
     ("text", "message"),
     [
         (main(f"return {'(' * (DEEP + 1)}x{')' * (DEEP + 1)};"), "nested at most 1,000 deep"),
+        (main("while (x) " * 3 * DEEP + ";"), "nested at most 1,000 deep"),
+        ("int a" + "[1]" * 2 * DEEP + ";", "nested at most 1,000 deep"),
+        ("\n" * 2 * limits.MAX_LINES, "at most 1,000,000 lines"),
         ("int a[1 << 30][4];", "smaller than 2 GB"),
         ("char a[1 << 30]; int main(void) { return *a; }", "the global variables need"),
         (main("char a[1 << 30]; return *a;"), "the locals of 'main' need"),
@@ -45,7 +48,18 @@ def test_long_chains_and_deep_nests_compile(statements, result):
         ("char a[] = {[0 ... 1 << 20] = 1};", "ranges may initialise at most"),
         (f"#define A(x) x##x\n#define B(x) A(x)\n{'B(' * 40}a{')' * 40}", "a token of at most"),
     ],
-    ids=["brackets", "array", "globals", "locals", "image", "range", "pasting"],
+    ids=[
+        "brackets",
+        "loops",
+        "ranks",
+        "lines",
+        "array",
+        "globals",
+        "locals",
+        "image",
+        "range",
+        "pasting",
+    ],
 )
 def test_too_much_is_refused_briefly(text, message):
     error = refusal(text)

@@ -53,11 +53,13 @@ char **argv;
     j = later(300, *h, k);
     printf("%d %g %g %d %d %d\n", j, scale(f, 'a'), sqrt(f), narrow(1, 2), argc, !argv[argc]);
     quiet();
-    exit(table[1] + 4);
+    total = random(5, 7);
+    exit(table[1] + total);
 }
 
 print(word, n) char *word; { printf("%d %s\n", n, word); }
 later(c, b, a) char c; { return c + b * a; }
 double scale(x, by) float x; unsigned char by; { return x * by; }
 short narrow(a, b) short a; float b; { return a + b; }
+random(low, high) { return (low + high) / 2; }
 void quiet() {}
