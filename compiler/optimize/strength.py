@@ -75,7 +75,7 @@ class _Reduction:
         self.readers, self.trace = readers, trace
         self.induction = Induction(self.values, loop)
         self.variables = Variables(self.induction, expander)
-        self.family = dict(self.induction.basic)
+        self.family = {r: basic for r, basic in self.induction.basic.items() if basic.step.terms}
         self.cost = dict.fromkeys(self.family, 0)
         self.accesses: dict[Instr, Access] = {}
         self.kept: set[Reg] = set()
@@ -156,7 +156,7 @@ class _Reduction:
     def _keep(self, register: Reg) -> None:
         """Leave a value as it is, and so the basic variables that it comes from."""
         for atom in self.values.of(register, self.values.home.get(register, "")).atoms():
-            if atom in self.induction.basic and atom not in self.kept:
+            if atom in self.family and atom not in self.kept:
                 self.kept.add(atom)
                 self.variables.keep(atom)
 

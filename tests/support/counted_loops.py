@@ -114,6 +114,8 @@ class _Writer:
             self.leave_if(self.value("andI rsum, 15"), end)
         elif choice < 0.48:
             self.lines.append("write rsum")
+        elif choice < 0.51:
+            self.lines += ["write rwalk", "add rwalk, rn => rwalk", "sub rwalk, rn => rwalk"]
         elif choice < 0.56:
             self.accumulate(self.subscript(counters))
         else:

@@ -148,3 +148,7 @@ def test_a_walk_over_the_frame_can_be_allocated():
     text = text.replace("read => rp", ".local x, 12").replace("read => rq", "")
     text = text.replace("end: write rsum", "end: loadAI rarp, @x+8 => rx \n write rx")
     assert ilocc.run(text=text, optimize=1).output == "2\n"
+
+
+def test_a_variable_whose_steps_cancel_does_not_end_the_loop():
+    optimized(loop("write rp \n add rp, rq => rp \n sub rp, rq => rp"), stdin="7 5 3")
