@@ -53,4 +53,4 @@ def compile_c(
             return link(units, None, functions, machine)
         # As in any compiler, a function that other files could call is kept even if none does.
         public = [each for each in functions if each.external and not each.inline]
-        return link(units, startable(main), public, machine)
+        return link(units, startable(main, units), public, machine)

@@ -27,7 +27,7 @@ def find_function(name: str, units: Sequence[Unit]) -> Variable | None:
     return max(found, key=lambda each: (each.external, not each.inline), default=None)
 
 
-def startable(main: Variable) -> Variable:
+def startable(main: Variable, units: Sequence[Unit]) -> Variable:
     """A function that takes nothing and returns an `int`. It gives `main` an empty command line."""
     assert main.body is not None
     signature, params, statement = main.body
@@ -36,7 +36,7 @@ def startable(main: Variable) -> Variable:
         raise IloccError("main takes (void) or (int argc, char **argv)", main.position)
     if not isinstance(signature.result, Void | Integer) or types.is_wide(signature.result):
         raise IloccError("main must return an int", main.position)
-    if params and main.address_taken:
+    if params and any(unit.linked.get("main", main).address_taken for unit in units):
         arguments = ", ".join(["1", "argv", "argv + 1"][: len(params)])
         call = f"kernel({arguments}){', 0' * isinstance(signature.result, Void)}"
         return _driver(main, f'static char *argv[] = {{"program", 0}}; return {call};')

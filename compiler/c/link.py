@@ -40,9 +40,8 @@ def _gather(roots: Sequence[Variable], symbols: Symbols, machine: Machine) -> Pr
         emitted[name] = variable
         if variable.body:
             function = lower_function(name, variable, variable.body, symbols)
-            _require_room(
-                sum(function.locals.values()), f"the locals of '{name}'", variable, machine
-            )
+            frame = sum(function.locals.values())
+            _require_room(frame, f"the locals of '{name}'", variable, machine)
             program.functions[name] = function
             wanted += _references(function)
         elif variable.defined:
@@ -95,10 +94,11 @@ def _undefined(variable: Variable, position: Position | None, symbols: Symbols) 
 def _in_source_order(
     functions: dict[str, Function], variables: dict[str, Variable]
 ) -> dict[str, Function]:
-    files = list(dict.fromkeys(variables[name].position.source for name in functions))
+    sources = dict.fromkeys(variables[name].position.source for name in functions)
+    files = {source: rank for rank, source in enumerate(sources)}
 
     def place(name: str) -> tuple[bool, int, int]:
         position = variables[name].position
-        return functions[name].library, files.index(position.source), position.line
+        return functions[name].library, files[position.source], position.line
 
     return {name: functions[name] for name in sorted(functions, key=place)}

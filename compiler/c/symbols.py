@@ -54,9 +54,10 @@ class Symbols:
         self._namer = Namer(".", ["main", *reserved])
         if start:
             self._name(start, "main")
-        for name, variable in self.externals.items():
+        statics = [each for unit in units for each in unit.linked.values() if not each.external]
+        for variable in (*self.externals.values(), *statics):
             if variable is not start:
-                self._name(variable, self._namer.fresh(name))
+                self._name(variable, self._namer.fresh(variable.name))
 
     def definition(self, variable: Variable) -> Variable:
         """The variable itself, if nothing defines it."""

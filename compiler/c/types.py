@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Type:
-    """Compare types with `compatible`. `alignment` is set where an attribute changed it."""
+    """`==` is identity: see `compatible`. `alignment` is set where an attribute changed it."""
 
     const: bool = False
     volatile: bool = False
@@ -250,35 +250,6 @@ def variadic_slot(type: Type) -> tuple[int, int]:
     """The size and the alignment of an argument among those that `...` stands for."""
     alignment = type.layout.align if isinstance(type, Record) else type.size
     return round_up(type.size, 4), 8 if alignment >= 8 else 4
-
-
-def compatible(a: Type, b: Type) -> bool:
-    """C99, section 6.2.7, except that the outermost qualifiers do not count."""
-    match a, b:
-        case Arithmetic(), Arithmetic():
-            return a.name == b.name
-        case Pointer(), Pointer():
-            alike = (a.target.const, a.target.volatile) == (b.target.const, b.target.volatile)
-            return alike and compatible(a.target, b.target)
-        case Array(), Array():
-            lengths_agree = a.length == b.length or None in (a.length, b.length)
-            return lengths_agree and compatible(a.element, b.element)
-        case Record(), Record():
-            return a.layout is b.layout
-        case Signature(), Signature():
-            return a is b or (compatible(a.result, b.result) and _parameters_agree(a, b))
-    return isinstance(a, Void) and isinstance(b, Void)
-
-
-def _parameters_agree(a: Signature, b: Signature) -> bool:
-    if a.params is None or b.params is None:
-        return True
-    if len(a.params) != len(b.params) or a.variadic != b.variadic:
-        return False
-    for first, second in zip(a.params, b.params, strict=True):  # noqa: SIM110  (see limits.py)
-        if not compatible(first, second):
-            return False
-    return True
 
 
 def _spell(type: Type) -> str:

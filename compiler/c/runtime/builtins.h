@@ -15,6 +15,7 @@ void __unget(int);
 void *malloc(size_t);
 void *calloc(size_t, size_t);
 void *realloc(void *, size_t);
+void *aligned_alloc(size_t, size_t);
 void free(void *);
 void exit(int);
 void abort(void);

@@ -9,6 +9,11 @@ ldiv_t ldiv(long x, long y) { return (ldiv_t){x / y, x % y}; }
 long random(void) { return rand(); }
 void srandom(unsigned seed) { srand(seed); }
 
+int posix_memalign(void **block, size_t alignment, size_t size) {
+    *block = aligned_alloc(alignment, size);
+    return *block ? 0 : ENOMEM;
+}
+
 /* A merge sort, so that equal elements end in the order in which glibc leaves them. */
 static void sort(char *first, size_t count, size_t size, int compare(), char *scratch) {
     if (count < 2)

@@ -17,6 +17,7 @@ from compiler.c.tree import (
     Name,
 )
 from compiler.c.typecheck import folding
+from compiler.c.typecheck.compatibility import compatible
 from compiler.c.typecheck.scope import Unit
 from compiler.c.types import (
     Arithmetic,
@@ -28,7 +29,6 @@ from compiler.c.types import (
     Signature,
     Type,
     Void,
-    compatible,
     is_scalar,
 )
 from isa.errors import IloccError

@@ -8,8 +8,9 @@ from compiler.c import tree, types
 from compiler.c.syntax.parser import Node
 from compiler.c.tree import Constant, Expr, Statement, Stores, Variable
 from compiler.c.typecheck import declarators, expressions, images, initializers, tags
+from compiler.c.typecheck.compatibility import compatible
 from compiler.c.typecheck.scope import Meaning, Unit
-from compiler.c.types import Arithmetic, Array, Integer, Signature, Type, Void, compatible
+from compiler.c.types import Arithmetic, Array, Integer, Signature, Type, Void
 from isa.errors import IloccError, Position
 
 # The type of every function that is called before it is declared.

@@ -8,6 +8,7 @@ from compiler.c import tree, types
 from compiler.c.syntax.parser import Node, Range
 from compiler.c.tree import Constant, Expr, Variable
 from compiler.c.typecheck import calls, declarations, declarators, literals, operators, statements
+from compiler.c.typecheck.compatibility import compatible
 from compiler.c.typecheck.conversions import can_convert, cast, promoted, scalar, value_of
 from compiler.c.typecheck.scope import Unit
 from compiler.c.types import Array, Integer, Pointer, Record, Type, Void
@@ -165,7 +166,7 @@ def _generic(unit: Unit, node: Node) -> Expr:
         if association.type is None:
             return check(unit, association.expr)
         type = type_of(unit, association.type)
-        if types.compatible(type, subject) and not type.const and not type.volatile:
+        if compatible(type, subject) and not type.const and not type.volatile:
             return check(unit, association.expr)
     raise IloccError(f"this _Generic has no case for '{subject}'", node.coord)
 

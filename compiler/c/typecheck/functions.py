@@ -6,6 +6,7 @@ from compiler.c import tree, types
 from compiler.c.syntax.parser import Node
 from compiler.c.tree import Variable
 from compiler.c.typecheck import declarations, declarators, statements
+from compiler.c.typecheck.compatibility import compatible
 from compiler.c.typecheck.scope import FunctionContext, Unit
 from compiler.c.types import Array, Signature, Void
 from isa.errors import IloccError, suggestion
@@ -60,8 +61,7 @@ def _parameters(
     prototype = function.type
     if isinstance(prototype, Signature) and prototype.params is not None:
         if len(params) != len(prototype.params) or not all(
-            types.compatible(type, param.type)
-            or types.compatible(type, types.promoted_argument(param.type))
+            compatible(type, param.type) or compatible(type, types.promoted_argument(param.type))
             for type, param in zip(prototype.params, params, strict=True)
         ):
             raise IloccError(f"'{function.name}' was declared with other parameters", node.coord)

@@ -13,10 +13,11 @@ from compiler.c.limits import MAX_RANGE_ELEMENTS
 from compiler.c.syntax.parser import Node
 from compiler.c.tree import Constant, Expr, Held, Let, Name, Part, Stores
 from compiler.c.typecheck import declarators, expressions, images
+from compiler.c.typecheck.compatibility import compatible
 from compiler.c.typecheck.conversions import assigned, value_of
 from compiler.c.typecheck.operators import part_of
 from compiler.c.typecheck.scope import Unit
-from compiler.c.types import Array, Integer, Layout, Record, Type, array_of, compatible, is_scalar
+from compiler.c.types import Array, Integer, Layout, Record, Type, array_of, is_scalar
 from isa.errors import IloccError, Position, suggestion
 
 

@@ -3,6 +3,7 @@
 from compiler.c import tree, types
 from compiler.c.tree import Constant, Expr, Held
 from compiler.c.typecheck import folding
+from compiler.c.typecheck.compatibility import compatible
 from compiler.c.typecheck.conversions import (
     address_of,
     assigned,
@@ -139,7 +140,7 @@ def _either_type(a: Expr, b: Expr) -> Type:
         case (Void(), _) | (_, Void()):
             return types.VOID
         case Pointer(first), Pointer(second) if not is_null(a) and not is_null(b):
-            target = first if types.compatible(first, second) else types.VOID
+            target = first if compatible(first, second) else types.VOID
             return Pointer(
                 target.qualified(first.const or second.const, first.volatile or second.volatile)
             )
@@ -147,7 +148,7 @@ def _either_type(a: Expr, b: Expr) -> Type:
             return a.type.unqualified()
         case Pointer() | Integer(), Pointer():
             return b.type.unqualified()
-        case Record(), Record() if types.compatible(a.type, b.type):
+        case Record(), Record() if compatible(a.type, b.type):
             return a.type.unqualified().aligned(min(a.type.align, b.type.align))
     raise _bad_operands("?:", a, b)
 

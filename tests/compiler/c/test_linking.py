@@ -80,6 +80,8 @@ def test_the_users_putchar_is_not_the_one_that_the_library_calls():
 
 def test_a_function_keeps_a_library_name_where_nothing_contests_it():
     assert "abs" in compiled("static int abs(int x) { return x; } main() { abs(1); }").functions
+    text = "static int sort(void) { return 1; } f() { sort(); } main() { qsort(0, 0, 0, 0); }"
+    assert not compiled(text).functions["sort"].library
 
 
 def test_a_call_that_can_never_run_needs_no_definition():

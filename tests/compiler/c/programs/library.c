@@ -37,6 +37,11 @@ int main(void) {
     fprintf(stderr, "no part of the output: %d\n", 1);
     fflush(stdout);
 
+    void *page;
+    printf("%d ", posix_memalign(&page, 4096, 10));
+    printf("%d\n", (int)((size_t)page % 4096));
+    free(page);
+
     int n, taken; short small; float f; double d; long long large; char word[8], set[8], c;
     int count = sscanf(" 0x1f,-3 2.5e1 -.5 12345678901 skip word ab-c!", "%i,%hd%f%lf%lld %*s%3s%c %[a-c-]%n",
                        &n, &small, &f, &d, &large, word, &c, set, &taken);
