@@ -47,6 +47,12 @@ class Result:
 
         return format_program(self._program)
 
+    def _repr_html_(self) -> str | None:
+        """A notebook shows the explain page. What `sim` gives has no allocation to explain."""
+        from ilocc.explain.program_page import program_page
+
+        return program_page(*self._request).in_frame() if self._request[0] else None
+
     def to_json(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if not key.startswith("_")}
 

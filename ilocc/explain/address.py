@@ -1,0 +1,150 @@
+"""The address view: each region's references, distances and merges, and its final increments."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from compiler.address import events as found
+from compiler.analysis.cfg import Cfg
+from compiler.trace import Event
+from ilocc.explain.flow_layout import MOST_BLOCKS, Flow, Row, lay_out
+from ilocc.explain.listing import clipped, place_of
+from ilocc.explain.recording import Recording
+
+_MOST_REGIONS, _MOST_REFERENCES, _MOST_MERGES = 12, 64, 200
+_LONGEST_ADDRESS = 44
+
+
+@dataclass
+class Reference:
+    """`step` is in bytes for each iteration. `operand` and `register` are its final ones."""
+
+    text: str
+    block: str
+    place: str | None
+    is_store: bool
+    step: str | None
+    frequency: float
+    operand: str = ""
+    register: str | None = None
+
+
+@dataclass
+class Merge:
+    """Two `ranges` of references come to share a register, or some are regrouped as `ranges`."""
+
+    ranges: list[Sequence[int]]
+    cost: float
+    equations: list[str]
+    is_regrouping: bool = False
+
+
+@dataclass
+class Region:
+    title: str
+    references: list[Reference]
+    distances: list[found.Distance]
+    merges: list[Merge]
+    verdict: str
+    flow: Flow
+    left_out: str
+
+
+def address_view(recording: Recording) -> dict[str, list[Region]]:
+    """The hottest regions come first."""
+    regions: dict[str, list[tuple[found.ReferencesFound, list[Event]]]] = defaultdict(list)
+    following: list[Event] = []
+    for event in recording.events:
+        if isinstance(event, found.ReferencesFound):
+            regions[event.function].append((event, following := []))
+        elif type(event).__module__ == found.__name__:
+            following.append(event)
+    view = {}
+    for name in recording.functions:
+        order = Cfg(recording.stages["address"].program.functions[name]).order
+        ranked = sorted(regions[name], key=lambda r: -sum(x.frequency for x in r[0].references))
+        view[name] = [_region(*region, order) for region in ranked[:_MOST_REGIONS]]
+        if len(ranked) > _MOST_REGIONS:
+            view[name][0].left_out += f" Of {len(ranked)} regions, the hottest are listed."
+    return view
+
+
+def _region(opening: found.ReferencesFound, events: Sequence[Event], order: list[str]) -> Region:
+    references = [
+        Reference(
+            clipped(each.text, _LONGEST_ADDRESS),
+            each.block,
+            place_of(each.position),
+            each.is_store,
+            each.step,
+            each.frequency,
+        )
+        for each in opening.references[:_MOST_REFERENCES]
+    ]
+    assigned = [event for event in events if isinstance(event, found.RegisterAssigned)]
+    for event in assigned:
+        for increment in event.increments if event.register.startswith("a") else ():
+            if increment.reference < len(references):
+                references[increment.reference].operand = increment.operand
+                references[increment.reference].register = event.register
+    merges = list(_merges(events))
+    is_cut = len(references) < len(opening.references) or len(merges) > _MOST_MERGES
+    note = (
+        f"Of {len(opening.references):,} references and {len(merges):,} merges, "
+        "only the first are shown."
+    )
+    texts = list(dict.fromkeys(reference.text for reference in references))
+    return Region(
+        clipped(", ".join(texts), _LONGEST_ADDRESS),
+        references,
+        [d for d in opening.distances if max(d.source, d.target) < len(references)],
+        merges[:_MOST_MERGES],
+        " ".join(event.sentence() for event in events if isinstance(event, found.RegionSolved)),
+        _flow(opening, references, assigned, order),
+        note * is_cut,
+    )
+
+
+def _merges(events: Iterable[Event]) -> Iterator[Merge]:
+    for event in events:
+        if isinstance(event, found.RangesMerged):
+            equations = list(map(str, event.equations))
+            yield Merge([event.first.references, event.second.references], event.cost, equations)
+        elif isinstance(event, found.RangesRegrouped):
+            yield Merge([each.references for each in event.ranges], -event.gain, [], True)
+
+
+def _flow(
+    opening: found.ReferencesFound,
+    references: Sequence[Reference],
+    assigned: Sequence[found.RegisterAssigned],
+    order: list[str],
+) -> Flow:
+    """An update on an edge gets a block of its own, as it does in the code."""
+    rank: dict[str, float] = {label: at for at, label in enumerate(order)}
+    edges = dict.fromkeys(opening.edges)
+    before: dict[int | None, list[Row]] = defaultdict(list)
+    at_end: dict[str, list[Row]] = defaultdict(list)
+    for event in assigned:
+        for update in event.updates:
+            row = Row(clipped(update.text, _LONGEST_ADDRESS), "update", event.register)
+            if update.before is not None:
+                before[update.before].append(row)
+            elif update.edge is None:
+                at_end[update.block].append(row)
+            else:
+                source, target = update.edge
+                at_end[label := f"{source} → {target}"].append(row)
+                rank[label] = rank.get(source, 0) + 0.5
+                edges.pop(update.edge, None)
+                edges |= dict.fromkeys([(source, label), (label, target)])
+    rows: dict[str, list[Row]] = {label: [] for edge in edges for label in edge}
+    for number, reference in enumerate(references):
+        text = f"{number + 1} {reference.text}  {reference.operand}"
+        own = Row(text, "reference", reference.register, number)
+        rows.setdefault(reference.block, []).extend([*before[number], own])
+    for label, updates in at_end.items():
+        rows.setdefault(label, []).extend(updates)
+    kept = sorted(rows, key=lambda label: not rows[label])[:MOST_BLOCKS]
+    kept.sort(key=lambda label: rank.get(label, len(order)))
+    return lay_out({label: rows[label] for label in kept}, list(edges), len(rows))

@@ -1,0 +1,50 @@
+"""Puts the views' data, the scripts and the styles into one HTML file."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from string import Template
+
+from ilocc.plaintext import one_line
+
+_WEB = Path(__file__).parent / "web"
+_VIEWS = "summary", "code", "ranges", "coloring", "address", "comparison", "practice"
+_SCRIPTS = "dom", "listing", "flow", "graph", *_VIEWS, "main"
+_STYLES = "base", "listing", "flow", "graph", *_VIEWS
+
+
+@dataclass
+class Page:
+    """A view whose data is None gets no tab. Most views have data for each of the `functions`."""
+
+    title: str
+    settings: list[str]
+    functions: list[str]
+    views: Mapping[str, object]
+
+    def html(self) -> str:
+        script = '"use strict";\n' + _joined(_SCRIPTS, ".js")
+        data = json.dumps(self, default=vars, separators=(",", ":"), allow_nan=False)
+        return Template((_WEB / "page.html").read_text("utf-8")).substitute(
+            title=escape(one_line(self.title)),
+            style=_joined(_STYLES, ".css"),
+            # With no `<` in it, nothing that a user wrote can end the element or open another.
+            data=data.replace("<", "\\u003c"),
+            script=script,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
+
+    def in_frame(self) -> str:
+        """For a notebook. The sandbox keeps the page and the notebook away from each other."""
+        return (
+            f'<iframe sandbox="allow-scripts" title="ilocc explain" srcdoc="{escape(self.html())}" '
+            'style="width: 100%; height: 760px; border: 0"></iframe>'
+        )
+
+
+def _joined(names: tuple[str, ...], suffix: str) -> str:
+    return "\n".join((_WEB / f"{name}{suffix}").read_text("utf-8") for name in names)

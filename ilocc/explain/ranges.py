@@ -1,0 +1,194 @@
+"""The live ranges view: a bar for each value beside the allocated code, and the flow graph."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from compiler.analysis.cfg import Cfg
+from ilocc.explain.flow_layout import MOST_BLOCKS, Flow, Row, lay_out
+from ilocc.explain.listing import Line, ShownLine, left_out, lines_of, shown, window
+from ilocc.explain.recording import Recording
+from ilocc.explain.values import Held, Place, Values, is_slot
+from isa.ir import DATA_CLASSES, Function
+from isa.machine import CLASS_NAMES
+
+_MOST_OWN_LANES = 40
+_MOST_VALUES = 1500
+_ADDED = ("spill_loads", "spill_stores", "remats", "moves")
+
+
+@dataclass
+class Bar:
+    """Line n has the halves 2n and 2n + 1. With no register, the value is in memory."""
+
+    start: int
+    stop: int
+    register: str | None
+
+
+@dataclass
+class Value:
+    """`counts` are what allocation spent on it. `lines` read or write it."""
+
+    name: str
+    lane: int = 0
+    bars: list[Bar] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    counts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(_ADDED, 0))
+
+    @property
+    def extent(self) -> range:
+        return range(self.bars[0].start, max(bar.stop for bar in self.bars))
+
+
+@dataclass
+class Pressure:
+    """For each half of a line, the registers in use, and the values that are only in memory."""
+
+    name: str
+    k: int
+    in_registers: list[int]
+    in_memory: list[int]
+
+
+@dataclass
+class FunctionRanges:
+    """The first `own_lanes` values have a lane to themselves. Short ones share the others."""
+
+    lines: list[ShownLine]
+    values: list[Value]
+    own_lanes: int
+    pressure: list[Pressure]
+    flow: Flow
+    left_out: str
+
+
+def ranges_view(recording: Recording) -> dict[str, FunctionRanges]:
+    return {name: _function_ranges(recording, name) for name in recording.functions}
+
+
+def _function_ranges(recording: Recording, name: str) -> FunctionRanges:
+    function = recording.program.functions[name]
+    lines = lines_of(function, recording.run)
+    kept = window(lines)
+    found = Values(function, recording.stages["select"].program.functions[name], lines, kept)
+    halves = [side.get(at, {}) for at in kept for side in (found.before, found.after)]
+    visible = [shown(lines[at]) for at in kept]
+    values = _values(found, halves, lines, kept, visible)
+    note = left_out(lines, kept)
+    if len(values) > _MOST_VALUES:
+        note += f" Of {len(values):,} values, the {_MOST_VALUES:,} shortest are drawn."
+        values = sorted(values, key=lambda value: len(value.extent))[:_MOST_VALUES]
+    own, shared = _in_lanes(values, [lines[at] for at in kept])
+    sizes = recording.program.machine.registers
+    pressure = [_pressure(found, halves, letter, sizes[letter]) for letter in DATA_CLASSES]
+    return FunctionRanges(
+        visible,
+        own + shared,
+        len(own),
+        [each for each in pressure if any(each.in_registers)],
+        _flow(function, [lines[at] for at in kept]),
+        note,
+    )
+
+
+def _values(
+    found: Values,
+    halves: Sequence[Held],
+    lines: Sequence[Line],
+    kept: range,
+    visible: Sequence[ShownLine],
+) -> list[Value]:
+    """Also gives each added line that is `visible` the name of its value."""
+    values: dict[int, Value] = {}
+    taken: Counter[str] = Counter()
+
+    def value_of(web: int) -> Value:
+        number = found.value(web)
+        if number not in values:
+            name = found.names.get(number, "copy")
+            taken[name] += 1
+            values[number] = Value(name if taken[name] == 1 else f"{name} ({taken[name]})")
+        return values[number]
+
+    latest: dict[tuple[int, Place], Bar] = {}
+    for half, held in enumerate(halves):
+        for place, web in held.items():
+            value = value_of(web)
+            bar = latest.get((id(value), place))
+            if bar and bar.stop == half:
+                bar.stop += 1
+            else:
+                latest[id(value), place] = Bar(half, half + 1, None if is_slot(place) else place)
+                value.bars.append(latest[id(value), place])
+    waiting: list[ShownLine] = []  # of a swap, only the last instruction touches a value
+    for at, webs in found.touched.items():
+        if at in kept:
+            for value in map(value_of, webs):
+                value.lines += [at - kept.start] * (value.lines[-1:] != [at - kept.start])
+        line = visible[at - kept.start] if at in kept else shown(lines[at])
+        if line.count in _ADDED:
+            waiting.append(line)
+        if waiting and webs:
+            # A reload is on its slot's account: that is the web after the one that it writes.
+            value = value_of(webs[line.count == "spill_loads" and len(webs) > 1])
+            for each in waiting:
+                value.counts[each.count or ""] += each.runs or 0
+                each.note = value.name
+            waiting = []
+    return [value for value in values.values() if value.bars]
+
+
+def _in_lanes(values: list[Value], lines: Sequence[Line]) -> tuple[list[Value], list[Value]]:
+    """A value gets its own lane if it leaves its block, costs something, or lives long."""
+
+    def interest(value: Value) -> tuple[int, int]:
+        return sum(value.counts.values()), len(value.extent)
+
+    def is_notable(value: Value) -> bool:
+        first, last = lines[value.extent[0] // 2], lines[value.extent[-1] // 2]
+        is_spilled = any(bar.register is None for bar in value.bars)
+        return is_spilled or first.block != last.block or len(value.extent) > 12 or len(values) < 20
+
+    notable = sorted(filter(is_notable, values), key=interest, reverse=True)[:_MOST_OWN_LANES]
+    chosen = set(map(id, notable))
+    own = [value for value in values if id(value) in chosen]
+    shared = sorted((v for v in values if id(v) not in chosen), key=lambda v: v.extent.start)
+    for lane, value in enumerate(own):
+        value.lane = lane
+    ends: list[int] = []
+    for value in shared:
+        lane = next((at for at, end in enumerate(ends) if end < value.extent.start), len(ends))
+        ends[lane : lane + 1] = [value.extent.stop]
+        value.lane = len(own) + lane
+    return own, shared
+
+
+def _pressure(found: Values, halves: Sequence[Held], letter: str, k: int) -> Pressure:
+    of_class = {found.value(w) for held in halves for p, w in held.items() if p[0] == letter}
+    pressure = Pressure(CLASS_NAMES[letter], k, [], [])
+    for held in halves:
+        in_registers = [found.value(web) for place, web in held.items() if place[0] == letter]
+        in_slots = {found.value(web) for place, web in held.items() if is_slot(place)}
+        pressure.in_registers.append(len(in_registers))
+        pressure.in_memory.append(len(in_slots.difference(in_registers) & of_class))
+    return pressure
+
+
+def _flow(function: Function, lines: Sequence[Line]) -> Flow:
+    runs: dict[str, int] = {}
+    added: dict[str, int] = defaultdict(int)
+    for line in lines:
+        runs.setdefault(line.block, line.runs or 0)
+        added[line.block] += (line.runs or 0) * (shown(line).count in _ADDED[:2])
+
+    def rows(label: str) -> Iterator[Row]:
+        yield Row(f"×{runs[label]:,}", "muted")
+        if added[label]:
+            yield Row(f"{added[label]:,} spill{'s' * (added[label] > 1)}", "spills")
+
+    cfg = Cfg(function)
+    labels = [label for label in cfg.order if label in runs]
+    hottest = set(sorted(labels, key=lambda label: -runs[label])[:MOST_BLOCKS])
+    blocks = {label: list(rows(label)) for label in labels if label in hottest}
+    return lay_out(blocks, cfg.edges(), len(cfg.order))
