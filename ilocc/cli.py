@@ -27,6 +27,9 @@ COMMANDS = {
     "list": ("list", "Machines, algorithms, stages and examples"),
 }
 
+# Compiling makes many objects and little garbage, and collections would take a third of it.
+COLLECTION_THRESHOLDS = (200_000, 20, 100)
+
 _BAD_INPUT, _BAD_USAGE, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
 
@@ -39,8 +42,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    # Compiling makes many objects and little garbage, and collections would take a third of it.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(*COLLECTION_THRESHOLDS)
     atexit.register(gc.freeze)  # the collections at exit would take a tenth of a short run
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
