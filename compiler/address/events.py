@@ -81,9 +81,10 @@ class Range:
 
 @dataclass(frozen=True)
 class RangesMerged:
-    """`cost` is what the merge adds to the costs of the two ranges, so a gain is negative.
+    """`updates` are the update instructions that the merged range needs.
 
-    `updates` are the update instructions that the merged range needs.
+    For `tail-head` the `cost` is how often they run. For `growth` it is what the merge adds to the
+    costs of the two ranges, so a gain is negative.
     """
 
     function: str

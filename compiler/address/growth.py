@@ -1,7 +1,7 @@
 """Live range growth, by Araujo et al. (2002), Figure 5: merge the cheapest pair until all fit.
 
-Inner loops come first. The cost of a merge is what it adds to the costs of its two ranges. Unlike
-the figure, pairs wait in a heap and a range of a large loop is tried only with its neighbours.
+Inner loops come first. Unlike in the figure, pairs wait in a heap, and in a large loop a range is
+tried only with its neighbours.
 """
 
 import heapq
@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 
 from compiler.address.region import Region
 
-RangeCost = Callable[[int], float]
+MergeCost = Callable[[int, int], float]
 OnMerge = Callable[[int, int, float], None]
 
 
@@ -17,7 +17,7 @@ _NEIGHBOURS = 4
 
 
 def grow(
-    region: Region, registers: int, cost: RangeCost, on_merge: OnMerge | None, *, eager: bool
+    region: Region, registers: int, cost: MergeCost, on_merge: OnMerge | None, *, eager: bool
 ) -> list[int]:
     """If `eager`, ranges in one array are merged where that gains, even with registers to spare."""
     ranges = [1 << reference.number for reference in region.references]
@@ -32,7 +32,7 @@ def grow(
 
 class _Pool:
     def __init__(
-        self, region: Region, ranges: list[int], cost: RangeCost, on_merge: OnMerge | None
+        self, region: Region, ranges: list[int], cost: MergeCost, on_merge: OnMerge | None
     ) -> None:
         self.ranges = ranges
         self._region = region
@@ -74,7 +74,7 @@ class _Pool:
             kin = self._region.kin(each) if only_kin else -1
             others = [other for other in self.ranges if other != each and other & kin]
             for other in self._nearest(each, others):
-                cost = self._cost(each | other) - self._cost(each) - self._cost(other)
+                cost = self._cost(each, other)
                 heapq.heappush(self._pairs, (round(cost, 8), min(each, other), max(each, other)))
 
     def _nearest(self, references: int, others: list[int]) -> list[int]:

@@ -45,16 +45,17 @@ def search(region: Region, overhead: float, reporter: Reporter | None) -> Plan:
         if reporter:
             reporter.merged(first, second, cost, assess(first | second).live_range, assess.costs)
 
-    def hoped(references: int) -> float:
-        return assess(references).hoped
+    def merge_cost(first: int, second: int) -> float:
+        """Only what the merge adds, where the paper counts all the updates of the result."""
+        return assess(first | second).hoped - assess(first).hoped - assess(second).hoped
 
-    ranges = grow(region, region.registers, hoped, on_merge, eager=True)
+    ranges = grow(region, region.registers, merge_cost, on_merge, eager=True)
     limit = assess.effort + _EFFORT
     ranges = _improve(assess, ranges, limit, reporter)
     # Fewer registers need fewer settings but more strides, and single trades do not get there.
     could_gain = modify_registers(region) and sum(assess(each).troubled for each in ranges)
     if len(ranges) > 1 and could_gain and assess.effort < limit:
-        fewer = grow(region, (len(ranges) + 1) // 2, hoped, None, eager=True)
+        fewer = grow(region, (len(ranges) + 1) // 2, merge_cost, None, eager=True)
         fewer = _improve(assess, fewer, limit, None)
         if (gain := assess.total(ranges) - assess.total(fewer)) > _SMALLEST_GAIN:
             ranges = fewer
