@@ -1,0 +1,27 @@
+"""The manual is true: its transcripts are what the commands print, and its links lead somewhere."""
+
+import re
+
+import pytest
+
+from tests.support.transcripts import ROOT, replay
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITH_TRANSCRIPTS = [page for page in PAGES if "```console" in page.read_text("utf-8")]
+
+
+@pytest.mark.parametrize("page", WITH_TRANSCRIPTS, ids=lambda page: page.name)
+def test_transcripts(page, tmp_path):
+    shown, printed = zip(*replay(page, tmp_path), strict=True)
+    assert "".join(printed) == "".join(shown)
+
+
+def test_links():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
