@@ -2,8 +2,8 @@
 
     python -m benchmarks.c.agreement --count 2000
 
-Each program runs as the front end gives it, and again after the whole pipeline. The seed picks
-the machine, the level and the register count for that.
+Each program runs as the front end gives it, and again after the whole pipeline, for which the
+machines, levels and register counts take turns.
 """
 
 import argparse
@@ -23,31 +23,36 @@ from tests.support.gcc import gcc_output
 SETTINGS = list(product((3, 4, 6, 8, 16), ("risc", "dsp"), (0, 1)))
 
 
-def disagreement(text: str, k: int, target: str, level: int) -> str | None:
+def disagreement(text: str, setting: tuple[int, str, int] | None) -> str | None:
+    """Without a setting, only the front end is tried."""
     expected = gcc_output(text)
     stage = "the front end"
     try:
-        run = simulate(compile_c([Source("generated.c", text)], load_machine(target)))
-        if (run.output, run.exit) != expected:
-            return f"{stage}: wrong output"
-        stage = f"--target {target} -k {k} -O{level}"
-        result = ilocc.run(text=text, target=target, k=k, optimize=level)
+        run = simulate(compile_c([Source("generated.c", text)], load_machine("risc")))
+        outcome = run.output, run.exit
+        if setting and outcome == expected:
+            k, target, level = setting
+            stage = f"--target {target} -k {k} -O{level}"
+            result = ilocc.run(text=text, target=target, k=k, optimize=level)
+            outcome = result.output, result.exit
     except Exception as error:  # a campaign must go on past a crash
         return f"{stage}: {type(error).__name__}: {error}"
-    return None if (result.output, result.exit) == expected else f"{stage}: wrong output"
+    return None if outcome == expected else f"{stage}: wrong output"
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=2000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--every", type=int, default=1, help="allocate only one in so many")
     parser.add_argument("--save", type=Path, help="a folder for the programs that disagree")
     options = parser.parse_args()
     totals: Counter[str] = Counter()
     for seed in range(options.first, options.first + options.count):
         text = random_program(seed)
         totals["lines"] += text.count("\n")
-        if problem := disagreement(text, *SETTINGS[seed % len(SETTINGS)]):
+        turn, skipped = divmod(seed, options.every)
+        if problem := disagreement(text, None if skipped else SETTINGS[turn % len(SETTINGS)]):
             totals["failures"] += 1
             print(f"seed {seed}: {problem}", flush=True)
             if options.save:

@@ -11,6 +11,8 @@ from compiler.c.lower.places import Place
 from compiler.c.tree import Constant, Expr, Stores
 from compiler.c.types import Void, is_scalar
 
+_LEAVES = (tree.Name, Constant)
+
 
 def value(b: Builder, expr: Expr) -> Value:
     outer, b.position = b.position, expr.position
@@ -122,15 +124,25 @@ def _cast(b: Builder, expr: tree.Cast) -> Value:
     return scalars.convert(b, value(b, expr.operand), expr.operand.type, expr.type)
 
 
+def _operands(b: Builder, expr: tree.Binary) -> tuple[Value, Value]:
+    """C leaves the order open. In `total + f()`, gcc reads `total` after the call, and so do we."""
+    is_lopsided = isinstance(expr.left, tree.Name) and not isinstance(expr.right, _LEAVES)
+    if is_lopsided and expr.operator not in ("-", "/", "%", "<<", ">>"):
+        right = value(b, expr.right)
+        return value(b, expr.left), right
+    return value(b, expr.left), value(b, expr.right)
+
+
 def _binary(b: Builder, expr: tree.Binary) -> Value:
-    left = value(b, expr.left)
     if isinstance(expr.right, Constant):
+        left = value(b, expr.left)
         return scalars.with_constant(b, expr.operator, left, expr.right.value, expr.type)
-    return scalars.binary(b, expr.operator, left, value(b, expr.right), expr.type)
+    left, right = _operands(b, expr)
+    return scalars.binary(b, expr.operator, left, right, expr.type)
 
 
 def _compare(b: Builder, expr: tree.Compare) -> Value:
-    left, right = value(b, expr.left), value(b, expr.right)
+    left, right = _operands(b, expr)
     return (scalars.compare(b, expr.operator, left, right, expr.left.type),)
 
 

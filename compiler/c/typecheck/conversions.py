@@ -124,13 +124,21 @@ def can_convert(source: Type, target: Type) -> bool:
 
 
 def assigned(unit: Unit, expr: Expr, type: Type) -> Expr:
-    """Convert as assignment does. Old C mixed pointers and integers freely, so that only warns."""
+    """Convert as assignment does. Old C mixed integers and all pointers, so that only warns."""
     if not can_convert(expr.type, type):
         raise IloccError(f"expected a value of type '{type}', not '{expr.type}'", expr.position)
     mixes = isinstance(type, Pointer) != isinstance(expr.type, Pointer)
+    if isinstance(type, Pointer) and isinstance(expr.type, Pointer):
+        mixes = not _point_alike(expr.type.target, type.target)
     if mixes and not is_null(expr) and not types.is_bool(type):
         unit.warn(f"'{expr.type}' becomes '{type}' without a cast", expr.position)
     return cast(expr, type.unqualified())
+
+
+def _point_alike(a: Type, b: Type) -> bool:
+    if isinstance(a, Integer) and isinstance(b, Integer):
+        return a.size == b.size
+    return isinstance(a, Void) or isinstance(b, Void) or compatible(a, b)
 
 
 def scalar(expr: Expr) -> Expr:

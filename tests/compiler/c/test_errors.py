@@ -126,9 +126,10 @@ def test_what_is_not_supported_is_refused_by_name(text, name):
 
 def test_old_habits_only_warn():
     warnings = []
-    compiled("#warning hm\nint *p = 5, a[1] = {1, 2};\nf() { g(); } g() {}", warn=warnings.append)
+    text = "#warning hm\nint *p = 5, a[1] = {1, 2};\nf() { g(); } g() {}\nchar *c = a;"
+    compiled(text, warn=warnings.append)
     places = [warning.partition(": warning: ")[0] for warning in warnings]
-    assert places == ["a.c:1:2", "a.c:2:10", "a.c:2:24", "a.c:3:7"]
+    assert places == ["a.c:1:2", "a.c:2:10", "a.c:2:24", "a.c:3:7", "a.c:4:11"]
 
 
 def test_a_format_that_suits_a_64_bit_machine_gets_a_warning():

@@ -40,7 +40,7 @@ def test_a_generated_program_agrees_with_gcc(seed):
 
 @pytest.mark.parametrize("seed", range(12, 16))
 def test_a_generated_program_agrees_with_gcc_once_allocated(seed):
-    assert disagreement(random_program(seed, functions=1), *SETTINGS[seed]) is None
+    assert disagreement(random_program(seed, functions=1), SETTINGS[seed]) is None
 
 
 def test_long_and_pointers_have_32_bits():
@@ -72,3 +72,15 @@ def test_scanf_leaves_the_rest_of_the_input_to_getchar():
             return a - b + (getchar() == EOF);
         }"""
     assert outcome(text, stdin="50\n 8;rest\n") == (";rest\n", 43)
+
+
+def test_an_order_that_c_leaves_open_is_that_of_gcc_on_x86():
+    text = """
+        int total;
+        int next(void) { return ++total; }
+        int main(void) {
+            printf("%d %d ", next(), next());
+            printf("%d ", total + next());
+            printf("%d", total - next());
+        }"""
+    assert outcome(text) == ("2 1 6 -1", 0)
