@@ -4,6 +4,7 @@ The tables are quality, reduction, proofs, speedup and growth. Times are CPU sec
 Appel and George's Optimal Coalescing Challenge are read from `$ILOCC_DATA/occ`, if that is set.
 """
 
+import gc
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -52,6 +53,7 @@ def _kernel_graphs(path: Path, k: int) -> Iterator[Graph]:
 
 @cache
 def solved(graph: Graph, method: str, unsplit: bool = True) -> tuple[Solution, float]:
+    gc.freeze()  # or each collection would walk all the graphs that are kept here
     start = process_time()
     solution = coalesce(graph, method, unsplit=unsplit, time_limit=_TIME_LIMIT)
     seconds = process_time() - start
@@ -106,21 +108,20 @@ def proofs() -> Iterator[_Row]:
 def speedup() -> Iterator[_Row]:
     """`exact` against `ilp --no-unsplit`, on the generated graphs where that needs over 10 s"""
     yield "nodes", "seed", "ilp --no-unsplit, s", "exact, s", "ratio"
-    for nodes in (1000, 2000):
-        for seed in range(3):
-            graph = split_graph(nodes, 6, seed)
-            (whole, slow), (reduced, fast) = solved(graph, "ilp", False), solved(graph, "exact")
-            if not whole.lower_bound <= reduced.cost <= whole.cost or not reduced.optimal:
-                raise AssertionError(f"the solvers disagree on {nodes} nodes, seed {seed}")
-            if slow > _SLOW_ILP:
-                over = "" if whole.optimal else "over "
-                yield (
-                    len(graph),
-                    seed,
-                    f"{over}{slow:.1f}",
-                    f"{fast:.3f}",
-                    f"{over}{slow / fast:.0f}",
-                )
+    for seed in range(3):
+        graph = split_graph(1000, 6, seed)
+        (whole, slow), (reduced, fast) = solved(graph, "ilp", False), solved(graph, "exact")
+        if not whole.lower_bound <= reduced.cost <= whole.cost or not reduced.optimal:
+            raise AssertionError(f"the solvers disagree on seed {seed}")
+        if slow > _SLOW_ILP:
+            over = "" if whole.optimal else "over "
+            yield (
+                len(graph),
+                seed,
+                f"{over}{slow:.1f}",
+                f"{fast:.3f}",
+                f"{over}{slow / fast:.0f}",
+            )
 
 
 def growth() -> Iterator[_Row]:

@@ -154,7 +154,7 @@ def _simplify_and_undo(groups: _Groups, order: list[Affinity], trace: Trace | No
             continue
         if trace:
             reason = f"simplify is blocked, and a copy of weight {weight} is the cheapest to undo"
-            trace(Decoalesced(graph.labels(part), reason))
+            trace(Decoalesced(graph.labels(part), reason, together=True))
         new = groups.group[part[0]]
         around = [other for other in neighbors[new] if other in degree]
         degree[new] = len(around)

@@ -66,10 +66,11 @@ class Frozen(NamedTuple):
 
 
 class Decoalesced(NamedTuple):
-    """`nodes` leave the group that they were merged into."""
+    """`nodes` leave their group: `together` as a new one, or each alone."""
 
     nodes: tuple[Node, ...]
     reason: str
+    together: bool = False
 
     def sentence(self) -> str:
         return f"de-coalesce {listed(self.nodes)}: {self.reason}"
