@@ -8,6 +8,7 @@ drops stores of values that are in memory already. Of all cheapest cuts, this on
 
 from collections import deque
 from collections.abc import Container
+from itertools import compress
 
 from compiler.regalloc.lives import Life, Segment, Stretch
 
@@ -24,27 +25,27 @@ def place(life: Life, barred: Container[Segment | Stretch]) -> None:
             stretch.dirty = not life.recipe and all(s.held for s in stretch.segments)
         return
     network = _Network()
-    nodes: dict[Segment | Stretch, int] = {}
+    nodes: dict[Segment | Stretch, int] = {}  # but for the flags that must be false
     store, reload = life.store_cost, life.reload_cost
     for stretch in life.stretches:
-        dirty = nodes[stretch] = network.node()
-        if stretch.is_written:
-            network.excess[dirty] += _NEVER if stretch in barred else stretch.weight * store
-        for segment in stretch.segments:
-            held = nodes[segment] = network.node()
-            network.arc(dirty, held, _NEVER)
-            if segment in barred:
-                network.excess[held] -= 2 * _NEVER
-            elif segment.is_read:
-                network.excess[held] += stretch.weight * reload
+        allowed = [segment for segment in stretch.segments if segment not in barred]
+        for segment in allowed:
+            nodes[segment] = network.node(stretch.weight * reload * segment.is_read)
+        if store and len(allowed) == len(stretch.segments):
+            saving = _NEVER if stretch in barred else stretch.weight * store
+            nodes[stretch] = dirty = network.node(saving * stretch.is_written)
+            for segment in allowed:
+                network.arc(dirty, nodes[segment], _NEVER)
     for _, runs, source, target in life.crossings:
-        network.arc(nodes[source], nodes[target], runs * store)
-        network.arc(nodes[target.segments[0]], nodes[source.segments[-1]], runs * reload)
-    chosen = network.source_side()
+        if source in nodes:
+            network.arc(nodes[source], nodes.get(target), runs * store)
+        if (first := target.segments[0]) in nodes:
+            network.arc(nodes[first], nodes.get(source.segments[-1]), runs * reload)
+    chosen = set(compress(nodes, network.source_side()))
     for stretch in life.stretches:
-        stretch.dirty = chosen[nodes[stretch]]
+        stretch.dirty = stretch in chosen
         for segment in stretch.segments:
-            segment.held = chosen[nodes[segment]]
+            segment.held = segment in chosen
 
 
 class _Network:
@@ -54,13 +55,16 @@ class _Network:
         self.excess: list[int] = []
         self.capacity: list[dict[int, int]] = []
 
-    def node(self) -> int:
-        self.excess.append(0)
+    def node(self, excess: int) -> int:
+        self.excess.append(excess)
         self.capacity.append({})
         return len(self.excess) - 1
 
-    def arc(self, tail: int, head: int, capacity: int) -> None:
-        if capacity and tail != head:
+    def arc(self, tail: int, head: int | None, capacity: int) -> None:
+        """With no head, it goes to the sink."""
+        if head is None:
+            self.excess[tail] -= capacity
+        elif tail != head:
             self.capacity[tail][head] = self.capacity[tail].get(head, 0) + capacity
             self.capacity[head].setdefault(tail, 0)
 
