@@ -134,7 +134,7 @@ def _strategy(options: Options) -> Strategy:
         if (method := getattr(options, slot)) is not None
     }
     allocator = _resolved(options.allocator, "allocator", ALLOCATORS)
-    return choose(allocator, unsplit=options.unsplit, **slots)
+    return choose(allocator, unsplit=options.unsplit, gap=options.gap / 100, **slots)
 
 
 def _address_method(options: Options) -> Method | None:

@@ -27,6 +27,7 @@ class Options(NamedTuple):
     address: Method | None = None
     profile: bool = False
     time_limit: float | None = None
+    gap: float = 0  # per cent
 
     optimize: int | None = None
     unroll: int = 1

@@ -79,6 +79,7 @@ def color(task: Task, points: Points, strategy: Strategy, deadline: float | None
             strategy.coalescer,
             unsplit=strategy.unsplit,
             time_limit=seconds_until(deadline),
+            gap=strategy.gap,
             trace=trace,
         )
         if trace:

@@ -19,6 +19,7 @@ class Strategy(NamedTuple):
     spill_metric: Method = "cost/degree"
     remat: bool = True
     unsplit: bool = True
+    gap: float = 0  # the fraction above the optimum at which an exact coalescer may stop
 
     @property
     def colors_split_graph(self) -> bool:
@@ -88,7 +89,9 @@ SLOTS: dict[str, Iterable[str]] = {
 }
 
 
-def choose(allocator: Method, *, unsplit: bool = True, **slots: Method | None) -> Strategy:
+def choose(
+    allocator: Method, *, unsplit: bool = True, gap: float = 0, **slots: Method | None
+) -> Strategy:
     """A row, with the slots that are given in place of its own."""
     if isinstance(allocator, str):
         require_known("allocator", allocator, ALLOCATORS)
@@ -99,7 +102,7 @@ def choose(allocator: Method, *, unsplit: bool = True, **slots: Method | None) -
     for slot, method in given.items():
         if isinstance(method, str):
             require_known(f"{slot.replace('_', ' ')} method", method, SLOTS[slot])
-    strategy = row._replace(unsplit=unsplit, **given)
+    strategy = row._replace(unsplit=unsplit, gap=gap, **given)
     _require_workable(strategy, [f"--{slot.replace('_', '-')}" for slot in given])
     return strategy
 
@@ -112,6 +115,8 @@ def require_known(kind: str, name: str, known: Iterable[str]) -> None:
 
 def _require_workable(strategy: Strategy, given: list[str]) -> None:
     spill_options = [option for option in given if option.startswith("--spill")]
+    if not strategy.gap >= 0:
+        raise UsageError("--gap takes a percentage of 0 or more")
     if strategy.assign == "local" and given:
         raise UsageError(f"the local allocator is a single pass, and has no slot for {given[0]}")
     if strategy.colors_split_graph and strategy.assign not in ("briggs", "chaitin"):

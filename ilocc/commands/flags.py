@@ -70,6 +70,9 @@ def add_compiling(parser: ArgumentParser, without: Collection[str] = ()) -> None
     )
     group.add_argument("--profile", action="store_true", help="measure frequencies by a first run")
     group.add_argument("--time-limit", type=float, metavar="S", help="stop exact methods after S s")
+    group.add_argument(
+        "--gap", type=float, metavar="P", help="stop an exact coalescer within P %% of the optimum"
+    )
 
     group = parser.add_argument_group("optimiser")
     group.add_argument(
