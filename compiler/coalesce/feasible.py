@@ -6,7 +6,7 @@ from compiler.coalesce.graph import Graph, UncolorableError
 from compiler.coalesce.limits import Limits
 
 _CLIQUE_SEEDS = 200
-_SLICES = 40  # a few seconds
+_SLICES = 10  # a few seconds
 
 
 def check_precoloring(graph: Graph) -> None:
