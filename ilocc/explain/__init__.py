@@ -2,9 +2,11 @@
 
 Python decides everything that is shown, and where; the scripts in `web/` only draw it.
 
-recording, graph_page     one run, with its stages and its trace; or the same for a graph file
+program_page, graph_page     the ways in
+recording, settings     one run, with its stages and its trace, and names for its options
 summary, code, ranges, coloring, address, comparison, practice     the data of each view
-listing, values, replay     lines of code, the values in allocated code, and the steps of a trace
+listing, places, values     lines of code, what they read and write, and the values that they hold
+replay, picture     the steps of a trace, and a graph as it is drawn
 flow_layout, graph_layout     where blocks and nodes go
 page     puts the data and `web/` into one file
 """

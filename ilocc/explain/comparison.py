@@ -15,7 +15,7 @@ from isa.machine import FEWEST_REGISTERS
 TIME_LIMIT = 5.0  # for all the exact runs of one page together
 
 _RIVALS = "briggs", "chaitin", "cooper-simpson", "linear-scan", "unsplit"
-_USUAL_KS = FEWEST_REGISTERS, 4, 6, 8
+_USUAL_KS = 4, 6, 8
 _METRICS = "spills", "cycles"
 _TIMEOUT = 60
 # Beyond these, only the page's own K is compared.
@@ -51,7 +51,7 @@ class Comparison:
 def comparison_view(recording: Recording) -> Comparison:
     options, counts, k = recording.options, recording.run.counts, recording.program.machine.k
     is_large = counts.code_size > _LARGEST_CODE or counts.instructions > _LONGEST_RUN
-    ks = [k] if is_large else sorted({*_USUAL_KS, k})
+    ks = [k] if is_large else sorted({*_USUAL_KS, FEWEST_REGISTERS if k in _USUAL_KS else k})
     limit = TIME_LIMIT if options.time_limit is None else options.time_limit
     each_limit = limit / -(-len(ks) // processors())
     own, program = allocator_name(options), Path(recording.sources[0].name).name

@@ -81,7 +81,8 @@ def lay_out(blocks: Mapping[str, list[Row]], edges: Sequence[Edge], total: int) 
         route = [boxes[source], *(waypoints[::-1] if is_upward else waypoints), boxes[target]]
         routes.append((route, is_back))
     width, height = _place(layers, [route for route, _ in routes])
-    arrows = [Arrow(_path(route, is_back), is_back) for route, is_back in routes]
+    floor = {box: max(b.y + b.height for b in layer) for layer in layers for box in layer}
+    arrows = [Arrow(_path(route, floor[route[0]], is_back), is_back) for route, is_back in routes]
     note = f"{len(blocks)} of {total:,} blocks are drawn." * (len(blocks) < total)
     return Flow(width, height, list(boxes.values()), arrows, note)
 
@@ -132,12 +133,12 @@ def _spread(layer: list[Box], wanted: Mapping[Box, float]) -> None:
         box.x = round(offset + shift)
 
 
-def _path(route: list[Box], is_back: bool) -> str:
-    """Straight through each layer, and curved between layers."""
+def _path(route: list[Box], floor: int, is_back: bool) -> str:
+    """Straight through each layer, and curved between layers. The first ends at `floor`."""
     source, *waypoints, target = route
     bend = _GAP_DOWN // 2
-    x, y = _port(source, route[1]), source.y + source.height
-    path = f"M{x} {y}"
+    x, y = _port(source, route[1]), floor
+    path = f"M{x} {source.y + source.height}V{y}"
     heading = 1
     for box in [*waypoints, target]:
         onward = -1 if is_back and box is not target else 1

@@ -18,9 +18,9 @@ from compiler.coalesce.coloring import NO_COLOR, color_or_spill
 from compiler.regalloc.events import GraphColored
 from compiler.trace import Event, Trace
 from ilocc.comparing.study import BY_COALESCER
-from ilocc.explain.coloring import graph_round
 from ilocc.explain.comparison import TIME_LIMIT, Chart, Comparison, Entry
 from ilocc.explain.page import Page
+from ilocc.explain.picture import graph_round
 from ilocc.explain.practice import exercises
 from ilocc.explain.settings import method_name
 from ilocc.graphfiles import MAX_COLORS, is_dimacs, read_challenge, read_dimacs

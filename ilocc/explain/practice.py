@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from compiler.trace import Event
-from ilocc.explain.coloring import Picture, Round, coloring_view
+from ilocc.explain.coloring import coloring_view
+from ilocc.explain.picture import Picture, Round
 from ilocc.explain.recording import Recording
 from ilocc.explain.settings import allocator_name, with_allocator
 from ilocc.job import Job

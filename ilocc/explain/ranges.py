@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from compiler.analysis.cfg import Cfg
 from ilocc.explain.flow_layout import MOST_BLOCKS, Flow, Row, lay_out
 from ilocc.explain.listing import Line, ShownLine, left_out, lines_of, shown, window
+from ilocc.explain.places import Place, is_slot
 from ilocc.explain.recording import Recording
-from ilocc.explain.values import Held, Place, Values, is_slot
+from ilocc.explain.values import Held, Values
 from isa.ir import DATA_CLASSES, Function
 from isa.machine import CLASS_NAMES
 

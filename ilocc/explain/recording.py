@@ -13,6 +13,7 @@ from ilocc.options import Options
 from ilocc.simulation import reads_input, simulate
 from isa.errors import IloccError, Source
 from isa.ir import Program
+from isa.printer import format_program
 from simulator import Run
 
 MOST_FUNCTIONS = 12
@@ -20,7 +21,7 @@ _MOST_INSTRUCTIONS_RUN_AGAIN = 5_000_000
 
 
 class Stage(NamedTuple):
-    """`run` is None if the program takes too long to be run at every stage."""
+    """`run` is None for a stage that was not run."""
 
     program: Program
     run: Run | None
@@ -66,11 +67,13 @@ def record(
         raise IloccError(f"the coalescer's answer is wrong: {error}") from None
     run = simulate(programs["allocate"], options)
     is_quick = run.counts.instructions <= _MOST_INSTRUCTIONS_RUN_AGAIN
-    stages = {
-        name: Stage(program, _try_to_run(program, options) if is_quick else None)
-        for name, program in programs.items()
-        if name != "allocate"
-    }
+    stages, earlier = {}, None
+    for name, program in programs.items():
+        text = format_program(program) if is_quick else None
+        # An unchanged stage is not shown, and the literal split takes long to run.
+        is_worth_running = is_quick and text != earlier and name not in ("split", "allocate")
+        stages[name] = Stage(program, _try_to_run(program, options) if is_worth_running else None)
+        earlier = text
     stages["allocate"] = Stage(programs["allocate"], run)
     return Recording(sources, options, stages, events, run, job.pipeline.is_optimal)
 

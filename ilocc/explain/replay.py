@@ -6,6 +6,7 @@ The page applies and undoes these changes, and knows nothing of the algorithms.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import singledispatchmethod
+from itertools import chain
 from typing import Any, NamedTuple
 
 from compiler.coalesce import Graph
@@ -137,9 +138,10 @@ class Replay:
 
     @_step.register
     def _decoalesced(self, event: coalescer.Decoalesced) -> Step:
-        members = [each for node in event.nodes for each in self._groups.get(node, [node])]
-        self._part(self._heirs(members)[0], members)
-        self._set((n for n in members if self.states[n].leader not in self._fixed), color=None)
+        groups = [self._groups.get(node, [node]) for node in event.nodes]
+        for members in [list(chain(*groups))] if event.together else groups:
+            self._part(leader := self._heirs(members)[0], members)
+            self._set(members, color=self._fixed.get(leader))
         return Step("coalesce", event.nodes)
 
     @_step.register

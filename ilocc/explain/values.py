@@ -1,14 +1,12 @@
 """Finds the values in allocated code, whichever allocator wrote it.
 
-A *place* is a register or a spill slot. A *web* is the writes and reads of one place that reach
-each other. A *value* is the webs that spills, reloads and moves join, as long as they never hold
-different things at once. It takes its name from the operands that its instructions had before
-allocation.
+A *web* is the writes and reads of one place that reach each other. A *value* is the webs that
+spills, reloads and moves join, as long as they never hold different things at once. It takes its
+name from the operands that its instructions had before allocation.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from itertools import count, groupby
 from typing import NamedTuple
 
@@ -18,24 +16,16 @@ from compiler.coalesce import Graph, merges
 from compiler.regalloc.webs import best_name
 from compiler.unionfind import UnionFind
 from ilocc.explain.listing import Line, counterparts, lines_of
-from isa.ir import FRAME_POINTER, Function, Instr, Origin, Reg, is_variable
+from ilocc.explain.places import Place, effects, is_slot
+from isa.ir import (
+    Function,
+    Origin,
+    Reg,
+    source_name,
+)
 from isa.opcodes import Kind
 
-Place = str
 Held = dict[Place, int]  # the web in each place that is live
-
-
-def is_slot(place: Place) -> bool:
-    return place.startswith("[")
-
-
-@dataclass
-class _Effect:
-    """What a line does to places. Each of `carries` is a source and a target."""
-
-    reads: list[Place] = field(default_factory=list)
-    writes: list[Place] = field(default_factory=list)
-    carries: list[tuple[Place, Place]] = field(default_factory=list)
 
 
 class _Carry(NamedTuple):
@@ -68,7 +58,7 @@ class Values:
         self._conflicts: list[tuple[int, list[int]]] = []
         self._names: list[_Naming] = []
         self._hints: list[_Naming] = []
-        self._effects = list(_effects(lines))
+        self._effects = list(effects(lines))
         originals = lines_of(original)
         self._was = {at: originals[old].instr for at, old in counterparts(originals, lines).items()}
         self._follow(function, original)
@@ -187,53 +177,9 @@ class Values:
                 uses[self.value(web)][name] += runs
             for value, found in uses.items():
                 chosen[value] = best_name([name for name, _ in found.most_common()])
-        return chosen
-
-
-def _effects(lines: Sequence[Line]) -> Iterator[_Effect]:
-    slots = _slots(lines)
-    begun: list[Instr] = []
-    for at, (_, instr, _) in enumerate(lines):
-        if instr is None:
-            yield _Effect()
-        elif instr.origin is Origin.COPY and instr.op.kind is Kind.COMPUTE:
-            begun.append(instr)
-            moves = _moves_by_arithmetic(begun)
-            yield _Effect([source for source, _ in moves], [target for _, target in moves], moves)
-            begun = [] if moves else begun
-        else:
-            reads, writes = (list(filter(is_variable, each)) for each in (instr.uses, instr.defs))
-            if at in slots and instr.op.kind is Kind.STORE:
-                yield _Effect(reads, [slots[at]], [(reads[0], slots[at])])
-            elif at in slots:
-                yield _Effect([slots[at], *reads], writes, [(slots[at], writes[0])])
-            else:
-                is_move = instr.op.is_copy and reads and writes
-                yield _Effect(reads, writes, [(reads[0], writes[0])] if is_move else [])
-
-
-def _moves_by_arithmetic(instrs: Sequence[Instr]) -> list[tuple[Place, Place]]:
-    """Two instructions make a move, and three a swap. Until the last, nothing has happened."""
-    a, b = instrs[0].uses[0], instrs[0].uses[-1]
-    if a == b:
-        return [(instrs[1].uses[-1], a)] if len(instrs) == 2 else []
-    return [(a, b), (b, a)] if len(instrs) == 3 else []
-
-
-def _slots(lines: Sequence[Line]) -> dict[int, Place]:
-    """The slot that each spill and reload names, by its offset or by a constant address.
-
-    A reload from memory that is never spilled to takes the program's own copy, and has no slot.
-    """
-    slots, stored = {}, set()
-    constants: dict[Reg, object] = {}
-    for at, (_, instr, _) in enumerate(lines):
-        if instr is None:
-            continue
-        if instr.origin in (Origin.SPILL, Origin.RELOAD) and instr.op.access:
-            base = instr.uses[-1] if instr.uses else FRAME_POINTER
-            slots[at] = f"[{instr.imm if base == FRAME_POINTER else constants.get(base)}]"
-            if instr.op.kind is Kind.STORE:
-                stored.add(slots[at])
-        constants |= dict.fromkeys(instr.defs, instr.imm)
-    return {at: slot for at, slot in slots.items() if slot in stored}
+        # A version number is needed only to tell two values apart. Temporaries keep theirs.
+        namesakes = Counter(map(source_name, chosen.values()))
+        return {
+            value: stem if namesakes[stem := source_name(name)] == 1 and stem[1:] != "t" else name
+            for value, name in chosen.items()
+        }

@@ -42,12 +42,13 @@ function regionPanes(region) {
 
   const element = html("div.panes",
     html("div.column",
-      panel(".references", "References", scroller("References", referenceTable(references))),
+      panel(".references", "References", scroller("References", referenceTable(references)),
+        references.some((each) => each.text.includes("#")) && html("p.legend", "#L counts the iterations of the loop at L.")),
       region.distances.length > 0 && panel("", "Distances, in elements",
         scroller("Distances", distanceTable(region)),
         html("p.legend", html("span", html("span.distance.free", "±1"), "auto-increment bridges it for nothing"), html("span", "↻ into the next iteration"))),
       panel("", "Merges, with their cost in estimated updates",
-        items.length ? html("ol.merges", items) : html("p.hint.padded", "The method reported no merge here."),
+        items.length ? scroller("Merges", html("ol.merges", items)) : html("p.hint.padded", "The method reported no merge here."),
         region.verdict && html("p.padded", region.verdict))),
     panel("", "Final increments on the flow graph", scroller("Flow graph", flowGraph(flow)),
       html("p.legend", html("span", html("span.swatch", { style: `background: ${registerColor(0)}` }), "access"),
@@ -60,28 +61,38 @@ function regionPanes(region) {
   function choose(index) {
     chosen = Math.max(0, Math.min(index, merges.length - 1));
     items.forEach((item, at) => item.firstChild.setAttribute("aria-pressed", at === chosen));
-    light(merges[chosen]?.ranges.flat() ?? []);
-    items[chosen]?.scrollIntoView({ block: "nearest" });
+    const members = merges[chosen]?.ranges.flat() ?? [];
+    light(members);
+    revealReference(members[0]);
+    reveal(items[chosen]);
+  }
+
+  function revealReference(index) {
+    element.querySelectorAll(`[data-reference="${index}"]`).forEach((each) => reveal(each));
   }
 
   for (const each of element.querySelectorAll("[data-reference]")) {
     each.addEventListener("pointerenter", () => light([Number(each.dataset.reference)]));
   }
-  return { element, move: (by) => choose(chosen + by) };
+  const hottest = references.findIndex((each) => references.every((other) => other.frequency <= each.frequency));
+  return { element, start: () => revealReference(hottest), move: (by) => choose(chosen + by) };
 }
 
 function addressView(regions) {
   if (!regions.length) return { element: empty("This function reaches no memory through an address register.") };
   let panes;
   const body = html("div.round");
-  const show = (at) => put(body, note(regions[at].left_out), (panes = regionPanes(regions[at])).element);
-  show(0);
+  function show(at) {
+    put(body, note(regions[at].left_out), (panes = regionPanes(regions[at])).element);
+    panes.start();
+  }
   return {
     element: html("div.address-view.fills",
       html("div.toolbar",
         regions.length > 1 && menu("Region", regions.map((each) => each.title), 0, show),
         html("span.hint", "References that share an address register cost nothing while the step between them fits an increment.", html("span.keys", " ← → merge"))),
       body),
+    start: () => show(0),
     keys: { ArrowLeft: () => panes.move(-1), ArrowRight: () => panes.move(1) },
   };
 }

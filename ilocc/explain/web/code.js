@@ -3,7 +3,9 @@
 function codeView({ source, stages }, { target }) {
   let stage = stages.length - 1;
   let showsRemoved = false;
-  let pinned = target ?? null;
+  const costly = stages[stage].lines.filter((line) => line.count && line.runs);
+  const costOf = ([, lines]) => sum(lines.map((line) => line.runs));
+  let pinned = target ?? [...grouped(costly, (line) => line.place)].sort((a, b) => costOf(b) - costOf(a))[0]?.[0];
   let rowsOf = new Map();
 
   const places = Object.values(source).flat().map((line) => line.place);

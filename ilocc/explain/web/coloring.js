@@ -130,10 +130,10 @@ function coloringView(rounds) {
 
   return {
     element: html("div.coloring-view.fills",
-      html("div.toolbar", picker, html("span.hint.keys", "← → step, PgUp PgDn phase, Home End, space plays")),
+      html("div.toolbar", rounds.length > 1 && picker, html("span.hint.keys", "← → step, PgUp PgDn phase, Home End, space plays")),
       html("div.stepper",
-        html("div.told", { "aria-live": "polite" }, sentence, why),
-        html("div.controls", back, next, play, slider, position, phases)),
+        html("div.controls", back, next, play, slider, position, phases),
+        html("div.told", { "aria-live": "polite" }, sentence, why)),
       body),
     start: () => go(0, 0),
     stop: () => clearInterval(timer),

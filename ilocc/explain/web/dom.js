@@ -11,6 +11,7 @@ const COUNTS = {
   updates: { sign: "±", one: "update", many: "updates" },
 };
 const REGISTER_COLORS = 9;
+const isNarrow = () => matchMedia("(max-width: 800px)").matches;
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -66,10 +67,7 @@ const scroller = (label, ...body) => html("div.scroller", { tabindex: 0, role: "
 function choices(label, titles, choose) {
   const buttons = titles.map((title, at) => button(title, () => choose(at)));
   const element = html("div.choices", { role: "group", "aria-label": label }, buttons);
-  element.press = (index) => {
-    buttons.forEach((each, at) => each.setAttribute("aria-pressed", at === index));
-    reveal(buttons[index], element);
-  };
+  element.press = (index) => buttons.forEach((each, at) => each.setAttribute("aria-pressed", at === index));
   return element;
 }
 

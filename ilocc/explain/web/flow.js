@@ -10,7 +10,7 @@ function flowGraph(flow, onBlock) {
     return svg(`g.row.${each.look}`, { "data-reference": each.reference },
       each.register && svg("rect", {
         x: 3, y, width: box.width - 6, height: FLOW_LINE - 1, rx: 3,
-        [isReference ? "fill" : "stroke"]: colorOfRegister(each.register),
+        [isReference ? "fill" : "stroke"]: each.register[0] === "m" ? "var(--edge)" : colorOfRegister(each.register),
       }),
       svg("text", { x: 7, y: y + 12 }, each.text));
   };

@@ -146,6 +146,8 @@ class GraphDrawing {
 /** The drawing in a pane, with its legend. */
 function graphPanel({ picture, element }) {
   const sample = (kind) => svg("svg.graph.sample", { viewBox: "0 0 28 8" }, svg(`path.${kind}`, { d: "M0 4H28" }));
+  const isFitted = picture.is_round && picture.width < 700;
+  element.classList.toggle("fitted", isFitted);
   return panel(".picture", null, scroller("Interference graph", element), html("p.legend",
     html("span", sample("edges"), "interfere"),
     picture.copies.length > 0 && html("span", sample("copies"), "copy"),
@@ -153,8 +155,8 @@ function graphPanel({ picture, element }) {
     picture.has_costs && html("span", html("span.pill.cost", "40"), "spill cost"),
     picture.copies.length > 0 && html("span", html("span.pill.members", "+2"), "merged"),
     html("span", html("span.pill.given", `${picture.letter}0`), picture.letter ? "register" : "colour"),
-    html("span", html("span.swatch.hatched"), "spilled"),
-    checkbox("fit", false, (checked) => element.classList.toggle("fitted", checked))));
+    html("span", html("span.swatch.hatched"), "spilled or split"),
+    checkbox("fit", isFitted, (checked) => element.classList.toggle("fitted", checked))));
 }
 
 /** The top comes first. */

@@ -26,7 +26,6 @@ function openView(key, name = current.name, target = null) {
   const data = page.views[view.key];
   current = { view, name, drawn: view.draw(view.isByFunction ? data[name] : data, { open: openView, target }) };
   tabs.forEach((tab, at) => tab.setAttribute("aria-selected", VIEWS[at] === view));
-  reveal(tabs[VIEWS.indexOf(view)], tabList);
   functionMenu.hidden = !view.isByFunction || page.functions.length < 2;
   functionMenu.lastChild.value = page.functions.indexOf(name);
   put(main, current.drawn.element).scrollTop = 0;

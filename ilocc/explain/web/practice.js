@@ -132,7 +132,7 @@ function exercisePanes(exercise) {
     put(stackPane, stackOf(picture, attempt.stack, states));
     put(task, html("h2", isDone ? "Done" : isSimplifying ? "1. Simplify" : "2. Select"), !isDone && html("p", prose(
       isSimplifying ? `Pick a node with fewer than K = ${picture.k} neighbours. If there is none, pick a spill candidate.`
-        : `Give ${attempt.name(top)} a colour that no neighbour has. One that a partner in a copy has saves that copy.`)));
+        : `Give ${attempt.name(top)} a colour that no neighbour has. A copy goes if both its ends get the same one.`)));
     put(score, isDone && scoreTable(exercise, states.map((state) => state[1])));
     colors.hidden = isSimplifying || isDone;
     forward.forEach((each) => (each.disabled = isDone));

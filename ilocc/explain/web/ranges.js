@@ -3,7 +3,7 @@
 const HALF = 11; // of a line's height, as in listing.css
 const LANE = 22;
 const HEADING = 76;
-const PRESSURE_WIDTH = 104;
+const PRESSURE_WIDTH = isNarrow() ? 54 : 84;
 
 function valueBars(value, onValue) {
   const x = value.lane * LANE;
@@ -28,7 +28,7 @@ function pressureCurve({ name, k, in_registers, in_memory }, height) {
   const frame = (tall, ...parts) => svg("svg.pressure", { width: PRESSURE_WIDTH, height: tall }, svg("g", { transform: "translate(8 0)" }, parts));
   return {
     heading: frame(HEADING,
-      svg("text.strong", { y: 16 }, name), svg("text.strong", { y: 30 }, "pressure"), svg("text", { y: 45 }, `at most ${peak}`),
+      svg("text.strong", { y: 16 }, name), svg("text.strong", { y: 30 }, "pressure"), svg("text", { y: 45 }, `peak ${peak}`),
       svg("text.k", { x: Math.min(Math.max(k * unit, 14), PRESSURE_WIDTH - 30), y: HEADING - 11 }, `K = ${k}`),
       svg("path.limit", { d: `M${k * unit} ${HEADING - 8}v8` })),
     body: frame(height,
@@ -53,16 +53,16 @@ function rangesView({ lines, values, own_lanes, pressure, flow, left_out }, { ta
   const rows = lines.map(codeLine);
   const bars = values.map((value, at) => valueBars(value, () => choose(at)));
   const curves = pressure.map((each) => pressureCurve(each, height));
-  const status = html("p.status", { "aria-live": "polite" }, "Point at a bar or a line.", html("span.keys.hint", " ← → value"));
+  const status = html("p.status", { "aria-live": "polite" }, "No value costs anything here.");
   const bands = svg("g.bands");
 
   const slanted = (lane, text) => svg("text", { transform: `translate(${lane * LANE + 15} ${HEADING - 5}) rotate(-55)` }, text);
   const names = values.slice(0, own_lanes).map((value, at) =>
     fill(slanted(at), pressable(value.name, () => choose(at, true)), value.name.length > 12 ? `${value.name.slice(0, 11)}…` : value.name));
   const pane = scroller("Live ranges", html("div.chart",
-    html("div.heading", html("div.corner", "Allocated code"), curves.map((each) => each.heading),
+    html("div.heading", html("div.fixed", html("div.corner", "Allocated code"), curves.map((each) => each.heading)),
       svg("svg.names", { width, height: HEADING }, names, lanes > own_lanes && fill(slanted(own_lanes), { class: "rest" }, "short ones →"))),
-    html("div.body", html("div.listing", rows), curves.map((each) => each.body),
+    html("div.body", html("div.fixed", html("div.listing", rows), curves.map((each) => each.body)),
       svg("svg.bars", { width, height }, bands, svg("path.divider", { d: `M${own_lanes * LANE} 0V${height * (lanes > own_lanes)}` }), bars))));
 
   function light(litValues, litLines) {
@@ -81,7 +81,8 @@ function rangesView({ lines, values, own_lanes, pressure, flow, left_out }, { ta
     const heat = (at) => lines[at].runs * (lines[at].count ? 2 : 1);
     reveal(rows[value.lines.reduce((best, at) => (heat(at) > heat(best) ? at : best), value.lines[0])], pane, HEADING);
     const [inner, outer] = [bars[chosen].getBoundingClientRect(), pane.getBoundingClientRect()];
-    if (inner.right > outer.right || inner.left < outer.left) pane.scrollLeft += inner.right - outer.right + 3 * LANE;
+    const covered = (isNarrow() ? rows[0] : pane.querySelector(".fixed")).getBoundingClientRect().right;
+    if (inner.right > outer.right || inner.left < covered) pane.scrollLeft += inner.left - (covered + outer.right) / 2;
   }
 
   rows.forEach((row, line) => row.addEventListener("pointerenter", () => {
@@ -102,10 +103,15 @@ function rangesView({ lines, values, own_lanes, pressure, flow, left_out }, { ta
     element: html("div.ranges-view.fills",
       html("div.toolbar", status, html("p.legend",
         html("span", html("span.swatch", { style: `background: ${registerColor(0)}` }), "in a register"),
-        html("span", html("span.swatch.hatched"), "in memory"))),
+        html("span", html("span.swatch.hatched"), "in memory"),
+        html("span", "Point at a bar or a line.", html("span.keys", "← → value")))),
       note(left_out),
       html("div.panes", panel("", null, pane), panel("", "Flow graph", scroller("Flow graph", flowGraph(flow, showBlock)), note(flow.left_out)))),
-    start: () => target && choose(values.findIndex((value) => value.name === target), true),
+    start: () => {
+      const cost = (value) => sum(Object.values(value.counts));
+      const first = values.find((value) => value.name === target) ?? values.filter(cost).sort((a, b) => cost(b) - cost(a))[0];
+      if (first) choose(values.indexOf(first), true);
+    },
     keys: { ArrowLeft: () => choose(chosen - 1, true), ArrowRight: () => choose(chosen + 1, true) },
   };
 }

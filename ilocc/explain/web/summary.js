@@ -52,7 +52,7 @@ function summaryView(summary, { open }) {
       html("div.pair",
         culprits("The lines that cost most", summary.lines, lineOf, (each) => open("code", each.function, each.key)),
         culprits("The values that cost most", summary.values, valueOf, (each) => open("ranges", each.function, each.key))),
-      panel("", "By function", scroller("Counts by function", table(["", ...keys.map((key) => COLUMNS[key])], summary.functions.map(row)))),
+      summary.functions.length > 1 && panel("", "By function", scroller("Counts by function", table(["", ...keys.map((key) => COLUMNS[key])], summary.functions.map(row)))),
       note(summary.left_out),
       panel("", `Output (main returned ${summary.exit})`, html("pre.output", summary.output || html("span.muted", "It printed nothing."))),
       html("p.hint", "A ", html("b", "spill"), " stores a value to memory, or loads it back, because registers ran out. A ",
