@@ -14,8 +14,8 @@ from compiler.regalloc.allocate import Allocation
 from compiler.regalloc.strategy import ALLOCATORS, DEFAULT_ALLOCATOR, Method, Strategy
 from compiler.ssa.construct import to_ssa
 from compiler.trace import Trace
-from isa.errors import IloccError, describe
-from isa.ir import Function, Origin, Program, source_name
+from isa.errors import MOST_ERRORS_SHOWN, IloccError, describe
+from isa.ir import Function, Instr, Origin, Program, Reg, source_name
 
 STAGES = {
     "iloc": "As the front end or the parser gives it",
@@ -57,8 +57,8 @@ class Pipeline:
         self._forget_allocation()
         yield "iloc", program.copy
 
-        for function in program.functions.values():
-            self._to_ssa(function)
+        zeros = [zero for function in program.functions.values() for zero in _to_ssa(function)]
+        self._warn_of_unwritten(zeros)
         yield "ssa", program.copy
 
         if self.optimized:
@@ -110,12 +110,15 @@ class Pipeline:
             for instr in function.instructions():
                 instr.origin = Origin.UPDATE if instr.op.is_update else Origin.PROGRAM
 
-    def _to_ssa(self, function: Function) -> None:
-        unwritten = {source_name(zero.defs[0]): zero.position for zero in to_ssa(function)[::-1]}
-        if self.warn:
-            for register, position in reversed(unwritten.items()):
-                message = f"warning: {register} may be read before it is written, and is then 0"
-                self.warn(describe(message, position))
+    def _warn_of_unwritten(self, zeros: list[Instr]) -> None:
+        if not self.warn:
+            return
+        for zero in zeros[:MOST_ERRORS_SHOWN]:
+            register = source_name(zero.defs[0])
+            message = f"warning: {register} may be read before it is written, and is then 0"
+            self.warn(describe(message, zero.position))
+        if len(zeros) > MOST_ERRORS_SHOWN:
+            self.warn(f"... and {len(zeros) - MOST_ERRORS_SHOWN:,} more such registers")
 
     def _assign_addresses(self) -> None:
         from compiler.address import DEFAULT, assign_addresses
@@ -142,3 +145,11 @@ class Pipeline:
                 edges, blocks = measured[name]
                 frequencies[name] = Frequencies.of_edges(cfg, edges, blocks[cfg.entry])
         return frequencies
+
+
+def _to_ssa(function: Function) -> list[Instr]:
+    """Returns, for each register that may be read unwritten, the first zero that it was given."""
+    zeros: dict[Reg, Instr] = {}
+    for zero in to_ssa(function):
+        zeros.setdefault(source_name(zero.defs[0]), zero)
+    return list(zeros.values())

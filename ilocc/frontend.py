@@ -65,6 +65,8 @@ def load(
     from isa.parser import parse_iloc
 
     program = parse_iloc(sources[0], machine)
+    if warn and not sources[0].text.strip():
+        warn(f"{sources[0].name}: warning: the file is empty")
     program.machine = _sized(program.machine, options)
     return program
 

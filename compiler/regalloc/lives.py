@@ -20,7 +20,7 @@ from compiler.analysis.liveness import Liveness
 from compiler.regalloc.task import Task, weight
 from isa.ir import Instr, Reg, is_variable
 
-MEMORY_COST = 8  # of a store or a reload, where making a constant again costs 1
+MEMORY_COST = 1 << 20  # of a store or a reload; so large that a remat can count for next to nothing
 
 Flags = tuple[list[bool], list[bool]]
 
@@ -73,16 +73,13 @@ class Life:
 
     variable: Reg
     recipe: Instr | None
+    reload_cost: int
     stretches: list[Stretch] = field(default_factory=list)
     crossings: list[Crossing] = field(default_factory=list)
 
     @property
     def store_cost(self) -> int:
         return 0 if self.recipe else MEMORY_COST
-
-    @property
-    def reload_cost(self) -> int:
-        return 1 if self.recipe and not self.recipe.op.access else MEMORY_COST
 
     @property
     def is_spilled(self) -> bool:
@@ -119,7 +116,7 @@ def is_idle(instr: Instr) -> bool:
     return instr.op.is_copy and instr.uses == instr.defs
 
 
-def trace_lives(task: Task, remat: Mapping[Reg, Instr]) -> dict[Reg, Life]:
+def trace_lives(task: Task, remat: Mapping[Reg, Instr], remat_cost: int = 1) -> dict[Reg, Life]:
     """The life of each variable of a function without phis, all of it held."""
     function = task.function
     cfg = Cfg(function)
@@ -131,7 +128,9 @@ def trace_lives(task: Task, remat: Mapping[Reg, Instr]) -> dict[Reg, Life]:
 
     def begin(variable: Reg, stretch: Stretch) -> None:
         if variable not in lives:
-            lives[variable] = Life(variable, remat.get(variable))
+            recipe = remat.get(variable)
+            reload_cost = remat_cost if recipe and not recipe.op.access else MEMORY_COST
+            lives[variable] = Life(variable, recipe, reload_cost)
         lives[variable].stretches.append(stretch)
         current[variable] = stretch
 

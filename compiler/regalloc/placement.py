@@ -12,7 +12,7 @@ from itertools import compress
 
 from compiler.regalloc.lives import Life, Segment, Stretch
 
-_NEVER = 1 << 62
+_NEVER = 1 << 100
 
 
 def place(life: Life, barred: Container[Segment | Stretch]) -> None:

@@ -15,12 +15,14 @@ from compiler.regalloc.coloring.ranges import InterferenceGraph, LiveRange
 from compiler.regalloc.coloring.round import Round
 from compiler.regalloc.constraints import pin_operands
 from compiler.regalloc.events import CostsEstimated, GraphBuilt
-from compiler.regalloc.lives import Life, trace_lives
+from compiler.regalloc.lives import MEMORY_COST, Life, trace_lives
 from compiler.regalloc.remat import recipes
 from compiler.regalloc.strategy import Strategy
 from compiler.regalloc.task import Task, seconds_until
 from compiler.regalloc.webs import best_name
 from isa.ir import Names, Reg, is_variable
+
+_REMAT_COST = MEMORY_COST // 8
 
 # Gives every range a register. If it cannot, it gives up segments in the round and returns None.
 Assigner = Callable[[Round, InterferenceGraph], dict[LiveRange, int] | None]
@@ -54,7 +56,7 @@ def _set_dead_results_apart(task: Task) -> None:
 
 
 def _lives(task: Task, remat: bool, earlier: dict[Reg, Life]) -> dict[Reg, Life]:
-    lives = trace_lives(task, recipes(task.function) if remat else {})
+    lives = trace_lives(task, recipes(task.function) if remat else {}, _REMAT_COST)
     return lives | {variable: life for variable, life in earlier.items() if life.is_spilled}
 
 

@@ -16,7 +16,7 @@ from compiler.regalloc.prespill.problem import Problem
 from compiler.trace import Trace
 
 _EFFORT = 60_000  # steps of `Occupancy.work`, in one function
-_NEGLIGIBLE = 1000  # a reload that costs this many times less than all spills is not challenged
+_NEGLIGIBLE = 1000  # a reload that runs this many times less than all spill code is not challenged
 _LEVELS = 8  # of frequency, at which a variable asks for all that it lacks
 
 _Undo = dict[Life, Placement]
@@ -41,7 +41,7 @@ def _costliest_first(occupancy: Occupancy) -> list[Life]:
 
 def _challenge_all(occupancy: Occupancy, trace: Trace | None) -> bool:
     """Say whether another round is worth it."""
-    total = sum(placement.cost for placement in occupancy.placed.values())
+    runs = sum(placed.cost // life.reload_cost for life, placed in occupancy.placed.items())
     challenges = []
     for life in _costliest_first(occupancy):
         if occupancy.work < _EFFORT // 2:
@@ -49,7 +49,9 @@ def _challenge_all(occupancy: Occupancy, trace: Trace | None) -> bool:
                 frozenset(gap): gain for gain, gap in sorted(_gaps(occupancy, life), key=_gain)
             }
             challenges += [
-                (gain, life, gap) for gap, gain in guesses.items() if gain * _NEGLIGIBLE > total
+                (gain, life, gap)
+                for gap, gain in guesses.items()
+                if gain * _NEGLIGIBLE > runs * life.reload_cost
             ]
     has_gained = False
     for _, life, gap in sorted(challenges, key=_gain, reverse=True):

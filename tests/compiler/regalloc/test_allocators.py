@@ -109,6 +109,26 @@ def test_registers_are_saved_only_on_the_path_that_needs_them():
     assert ilocc.run(text=text, k=4).spills == 0
 
 
+def test_no_register_is_saved_just_to_hold_a_constant():
+    text = """
+        .function count(rn)
+                loadI 1024 => rplace
+        loop:   store rn => rplace
+                subI rn, 1 => rn
+                add rn, rn => rtwice
+                write rtwice
+                cbr rn -> loop, done
+        done:   ret
+        .function main()
+                loadI 50 => rn
+                call @count, rn
+                output 1024
+    """
+    result = ilocc.run(text=text, k=4)  # two of them are caller-saved
+    assert result.output.endswith("2\n0\n1\n")
+    assert (result.spills, result.remats) == (0, 50)
+
+
 def test_a_read_before_any_write_is_zero_and_warned_of():
     with pytest.warns(UserWarning, match=r"<text>:2:1: warning: r2 may be read before"):
         assert ilocc.run(text="loadI 5 => r1\nadd r1, r2 => r3\nwrite r3", k=3).output == "5\n"
