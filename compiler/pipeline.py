@@ -16,6 +16,7 @@ from compiler.ssa.construct import to_ssa
 from compiler.trace import Trace
 from isa.errors import MOST_ERRORS_SHOWN, IloccError, describe
 from isa.ir import Function, Instr, Origin, Program, Reg, source_name
+from isa.machine import require_float_registers
 
 STAGES = {
     "iloc": "As the front end or the parser gives it",
@@ -72,6 +73,7 @@ class Pipeline:
         select_instructions(program, optimized=self.optimized, from_c=self.from_c)
         for function in program.functions.values():
             remove_unreachable(function)
+            require_float_registers(function, program.machine)
             lower_arguments(function, program.machine)
         yield "select", program.copy
 

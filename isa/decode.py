@@ -12,7 +12,7 @@ from isa.opcodes import END, FALL, OPCODES, PARALLEL_COPY, PHI, Kind, Opcode
 from isa.semantics import wrap
 from isa.syntax import LineError, Operand, Statement, column_of
 
-_ORIGIN = re.compile(r" (spill|reload|remat|copy|update)(?: ([rfam][\w.$]*))?\s*")
+_ORIGIN = re.compile(r"\s(spill|reload|remat|copy|update)(?:\s([rfam][\w.$]*))?\s*")
 _POINTER = re.compile(r"\*(\w+)(\+\+|--)?(\w*)")
 _ESCAPE = re.compile(rb"\\(x[0-9a-fA-F]{2}|.)", re.DOTALL)
 _ESCAPES = {b"n": b"\n", b"t": b"\t", b"r": b"\r", b"0": b"\0"}

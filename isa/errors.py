@@ -1,11 +1,14 @@
 """Source texts, positions in them, and the error type that points at one."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 _EXCERPT_WIDTH = 100
-_MOST_ERRORS_SHOWN = 20
+_LONGEST_WORD = 300  # of a message, which may quote a name of any length
+MOST_ERRORS_SHOWN = 20
 
 
 class Source:
@@ -52,6 +55,8 @@ class Position(NamedTuple):
 
 def describe(message: str, position: Position | None) -> str:
     """`file:line:column: message`, then the line and a caret."""
+    if len(message) > _LONGEST_WORD:
+        message = re.sub(rf"(?<!\S)(\S{{{_LONGEST_WORD}}})\S+", r"\1...", message)
     if position is None:
         return message
     return f"{position}: {message}\n{position.excerpt()}".rstrip()
@@ -73,14 +78,14 @@ class UsageError(IloccError):
     """Options that name nothing, or that cannot work together."""
 
 
-def combined(errors: Sequence[IloccError]) -> IloccError:
-    """One error that shows several, so that a single run reports every bad line."""
-    if len(errors) == 1:
-        return errors[0]
-    shown = [str(error) for error in errors[:_MOST_ERRORS_SHOWN]]
-    if len(errors) > _MOST_ERRORS_SHOWN:
-        shown.append("... and more errors")
-    return IloccError("\n".join(shown))
+def raise_any(errors: Iterable[IloccError]) -> None:
+    """Raise them as one, so that a single run reports every bad line. Only a screenful is taken."""
+    found = list(islice(errors, MOST_ERRORS_SHOWN + 1))
+    if len(found) == 1:
+        raise found[0]
+    if found:
+        shown = [str(error) for error in found[:MOST_ERRORS_SHOWN]]
+        raise IloccError("\n".join(shown + ["... and more errors"] * (len(found) > len(shown))))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -82,7 +82,7 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
         elif target.exists() and not target.is_file():
             target.write_bytes(content)  # a pipe or a device must not be replaced
         else:
-            _replace(target.resolve(), content)
+            _replace(Path(os.path.realpath(target)), content)
     except BrokenPipeError:
         raise
     except OSError as error:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from isa.errors import IloccError, UsageError
-from isa.ir import FRAME_POINTER, Instr, Program, Reg
+from isa.ir import FRAME_POINTER, Function, Instr, Program, Reg
 from isa.opcodes import Kind, Mode, Opcode
 
 FEWEST_REGISTERS = 3
@@ -119,6 +119,17 @@ def lacking(machine: Machine, instr: Instr) -> str | None:
     if instr.op in machine.latencies and instr.op.mode:
         return f"{machine.name} has no {instr.op.mode.value} addressing for {instr.op.mnemonic}"
     return f"{machine.name} has no {instr.op.mnemonic} instruction"
+
+
+def require_float_registers(function: Function, machine: Machine) -> None:
+    """Refuse floats on a machine with no registers for them, whatever opcodes it lists."""
+    if machine.registers["f"]:
+        return
+    named = [(function.params, function.position)]
+    named += [(instr.uses + instr.defs, instr.position) for instr in function.instructions()]
+    for registers, position in named:
+        if any(register[0] == "f" for register in registers):
+            raise IloccError(f"{machine.name} has no float registers", position)
 
 
 def require_legal(program: Program) -> None:

@@ -11,9 +11,9 @@ from isa.opcodes import END, FALL, INDEX, OPCODES, PARALLEL_COPY, PHI, Kind, Mod
 from isa.yamlfile import Node, parse_yaml
 
 DEFAULT_MACHINE = "risc"
+MOST_MEMORY = 1 << 30
 
 _FOLDER = Path(__file__).parent / "machines"
-_MOST_MEMORY = 1 << 30
 _MOST_LATENCY = 10_000
 
 
@@ -48,7 +48,7 @@ def parse_machine(source: Source, name: str) -> Machine:
     )
     if "format" in keys:
         keys["format"].format_version(newest=1)
-    memory = keys["memory"].integer(1024, _MOST_MEMORY)
+    memory = keys["memory"].integer(1024, MOST_MEMORY)
     logical = "and_or" in keys and keys["and_or"].choice(("bitwise", "logical")) == "logical"
     syntax = (
         keys["branch_syntax"].choice(("rice", "rutgers")) if "branch_syntax" in keys else "rice"

@@ -5,23 +5,24 @@ once, which makes long blocks fast. A bad line does not hide the next one.
 """
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from isa import decode
-from isa.errors import IloccError, Position, Source, combined, suggestion
+from isa.errors import IloccError, Position, Source, raise_any, suggestion
+from isa.files import TYPOGRAPHY
 from isa.header import read_header
 from isa.ir import Block, Data, Function, Instr, Names, Preset, Program, Symbol, fall_to
 from isa.machine import Machine
-from isa.machine_file import DEFAULT_MACHINE, builtin_machines, load_machine
+from isa.machine_file import DEFAULT_MACHINE, MOST_MEMORY, builtin_machines, load_machine
 from isa.opcodes import END
 from isa.shapes import Decoded, ShapeDecoder
 from isa.syntax import FunctionHeader, Line, LineError, Operand, Statement, column_of, parse_line
 from isa.validate import resolve_and_validate
 
 MAX_LINE_CHARACTERS = 100_000
-_MOST_ERRORS = 21
-_MOST_BYTES = 1 << 30
-_SIM_INPUT = re.compile(r"\s*SIM INPUT\s*:(.*)", re.IGNORECASE)
+MAX_LINES = 1_000_000
+_SIM_INPUT = re.compile(r"\s*SIM\s+INPUT\s*:(.*)", re.IGNORECASE)
 _new_tuple = tuple.__new__  # makes a named tuple in a third of the time
 
 
@@ -30,6 +31,8 @@ def parse_iloc(source: Source, machine: Machine | None = None) -> Program:
 
     A header that says "allocated" also gives the register counts.
     """
+    if source.text.count("\n") > MAX_LINES:
+        raise IloccError(f"{source.name}: an ILOC file may have at most {MAX_LINES:,} lines")
     header = read_header(source)
     machine = machine or _machine_named(header.machine if header else DEFAULT_MACHINE, source)
     program = Program(machine)
@@ -68,12 +71,19 @@ class _Reader:
         self.labels: set[str] = set()
         self.data: Data | None = None
         self.content = bytearray()
+        self.data_bytes = 0
         self.has_directives = False
 
     def read(self) -> None:
+        raise_any(self._read_lines())
+        self._close_data()
+        self.program.plain = self.function is self.loose and not self.has_directives
+        self._close_function(last=True)
+
+    def _read_lines(self) -> Iterator[IloccError]:
+        """Yields the error of each bad line."""
         decoded: dict[str, Decoded] = {}
         decode_line = ShapeDecoder(self._decode)
-        errors: list[IloccError] = []
         source = self.source
         code: list[Instr] | None = None  # of the last block, until its terminator
         for number, text in enumerate(source.lines, 1):
@@ -95,16 +105,7 @@ class _Reader:
                         code = None
             except LineError as error:
                 code = None
-                errors.append(
-                    IloccError(error.message, Position(self.source, number, error.column))
-                )
-                if len(errors) == _MOST_ERRORS:
-                    break
-        if errors:
-            raise combined(errors)
-        self._close_data()
-        self.program.plain = self.function is self.loose and not self.has_directives
-        self._close_function(last=True)
+                yield IloccError(error.message, Position(source, number, error.column))
 
     def _decode(self, text: str) -> Decoded:
         line = parse_line(text)
@@ -131,7 +132,7 @@ class _Reader:
         elif line.statement is not None:
             if _is_directive(line.statement):
                 self._directive(line.statement)
-        elif options := _SIM_INPUT.fullmatch(line.comment):
+        elif options := _SIM_INPUT.fullmatch(line.comment.translate(TYPOGRAPHY)):
             self.program.inputs += _sim_inputs(options[1])
 
     def _open_function(self, header: FunctionHeader, position: Position) -> None:
@@ -182,18 +183,23 @@ class _Reader:
         if not fewest <= len(operands) <= most or statement.right is not None:
             raise LineError(f"expected the form '{head} {example}'", column_of(statement.head))
         self.has_directives |= head[0] == "."
+        memory = self.program.machine.memory
         if head in ("dis", "dcs"):
             self.program.presets.append(_preset(head, operands))
         elif head == ".protect":
-            self.program.protected = decode.integer(operands[0], 0, self.program.machine.memory)
+            self.program.protected = decode.integer(operands[0], 0, MOST_MEMORY)
         elif head == ".local":
             if (name := decode.name(operands[0])) in self.function.locals:
                 raise LineError(f"'{name}' is defined twice", column_of(operands[0]))
-            self.function.locals[name] = decode.integer(operands[1], 0, _MOST_BYTES)
+            self.function.locals[name] = decode.integer(operands[1], 0, memory)
         elif head in (".data", ".const"):
             self._close_data()
-            name, size = decode.name(operands[0]), decode.integer(operands[1], 0, _MOST_BYTES)
+            name, size = decode.name(operands[0]), decode.integer(operands[1], 0)
             self._require_new(name, operands[0])
+            if self.data_bytes + size > memory:
+                room = f"the {memory:,} bytes of memory that {self.program.machine.name} has"
+                raise LineError(f"'{name}' does not fit in {room}", column_of(operands[1]))
+            self.data_bytes += size
             self.data = self.program.data[name] = Data(name, size, constant=head == ".const")
         else:
             self._fill_data(head, statement)
@@ -237,7 +243,7 @@ _DIRECTIVES = {
 
 def _require_short(line: str) -> None:
     if len(line) > MAX_LINE_CHARACTERS:
-        raise LineError(f"a line may have at most {MAX_LINE_CHARACTERS} characters", 1)
+        raise LineError(f"a line may have at most {MAX_LINE_CHARACTERS:,} characters", 1)
 
 
 def _is_directive(statement: Statement) -> bool:
@@ -268,7 +274,7 @@ def _preset(head: str, operands: list[Operand]) -> Preset:
 def _sim_inputs(options: str) -> list[Preset]:
     """The `-i ADDRESS VALUE...` options of a `//SIM INPUT:` line. Others concern other tools."""
     inputs = []
-    for option in re.split(r"(?<!\S)(?=-[A-Za-z])", options.replace("−", "-").replace("–", "-")):
+    for option in re.split(r"(?<!\S)(?=-[A-Za-z])", options):
         flag, *numbers = option.split() or [""]
         if flag == "-i" and numbers:
             try:

@@ -10,7 +10,7 @@ from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
 
 from isa.files import TYPOGRAPHY
 
-_QUOTED = re.compile(r"""("(?:[^"\\]|\\.)*"|//.*)""")
+_QUOTED = re.compile(r"""("(?:[^"\\]|\\.)*"?|//.*)""")  # unclosed too, or time is quadratic
 
 
 class LineError(Exception):

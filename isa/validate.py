@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from isa.errors import IloccError, Position, Source, combined, suggestion
+from isa.errors import IloccError, Position, Source, raise_any, suggestion
 from isa.ir import FRAME_POINTER, INCOMING, Data, Function, Instr, Names, Program, Symbol
 from isa.library import BUILTINS
-from isa.opcodes import END, OPCODES, PHI
+from isa.opcodes import END, OPCODES, PARALLEL_COPY, PHI
 
 _IMPLICIT_ARRAY_BYTES = 1024
 
@@ -13,20 +13,24 @@ _IMPLICIT_ARRAY_BYTES = 1024
 def resolve_and_validate(program: Program, source: Source) -> None:
     """Settle what a plain file leaves unsaid, then refuse whatever is still wrong."""
     if program.plain:
+        # A callee's frame would lie on the spill slots, which are below `rarp` in plain code.
+        program.plain = not any(i.op.is_call for i in program.functions["main"].instructions())
+    if program.plain:
         _settle_plain(program)
     else:
         for function in program.functions.values():
             _return_at_end(function)
-    errors = [
-        error for function in program.functions.values() for error in _errors(program, function)
-    ]
+    raise_any(_program_errors(program, source))
+
+
+def _program_errors(program: Program, source: Source) -> Iterator[IloccError]:
+    for function in program.functions.values():
+        yield from _errors(program, function)
     for data in program.data.values():
         for symbol in data.relocations.values():
             if not _is_global(program, symbol.name):
                 position = source.position_at(max(source.text.find(f"@{symbol.name}"), 0))
-                errors.append(IloccError(f"'@{symbol.name}' is not defined", position))
-    if errors:
-        raise combined(errors)
+                yield IloccError(f"'@{symbol.name}' is not defined", position)
 
 
 def _settle_plain(program: Program) -> None:
@@ -70,7 +74,11 @@ def _errors(program: Program, function: Function) -> Iterator[IloccError]:
     for block in function.blocks.values():
         phis = len(block.phis)
         for index, instr in enumerate(block.instrs):
-            if instr.op is PHI:
+            if FRAME_POINTER in instr.uses and instr.op in (PHI, PARALLEL_COPY):
+                problem: str | None = (
+                    f"{instr.op.mnemonic} cannot read rarp: copy it with i2i first"
+                )
+            elif instr.op is PHI:
                 problem = _phi_problem(instr, index < phis, predecessors[block.label])
             elif FRAME_POINTER in instr.defs:
                 problem = "rarp is the frame pointer, which only calls and returns change"

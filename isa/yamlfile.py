@@ -1,5 +1,6 @@
 """Reads YAML as nodes that remember their position, so that a message can name the bad key."""
 
+import re
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from isa.errors import IloccError, Position, Source, suggestion
 
 MAX_YAML_CHARACTERS = 1 << 20
 _MAX_NESTING = 50
+_QUOTED_OR_NO_BREAK = re.compile(r"""("[^"]*"|'[^']*')|\u00a0""")
 
 
 class Node(NamedTuple):
@@ -122,9 +124,11 @@ def parse_yaml(source: Source, what: str) -> Node:
 
 
 def _with_spaces(line: str) -> str:
-    """YAML forbids tabs in indentation, but editors put them there."""
-    content = line.lstrip(" \t\u00a0")
-    return line[: len(line) - len(content)].replace("\u00a0", " ").expandtabs(4) + content
+    """YAML forbids tabs in indentation, but editors put them there. Web pages make any space a
+    no-break one, which YAML takes for a letter."""
+    line = _QUOTED_OR_NO_BREAK.sub(lambda found: found[1] or " ", line)
+    content = line.lstrip(" \t")
+    return line[: len(line) - len(content)].expandtabs(4) + content
 
 
 def _limit_nesting(events: Iterable[yaml.Event], source: Source) -> None:

@@ -10,7 +10,7 @@ from argparse import ArgumentParser, Namespace
 
 from compiler.regalloc.local import allocate_block
 from compiler.regalloc.local.renaming import rename_live_ranges
-from isa.errors import IloccError, UsageError, combined, describe
+from isa.errors import IloccError, UsageError, describe, raise_any
 from isa.files import read_source
 from isa.ir import FRAME_POINTER, Instr, Program, Reg
 from isa.machine import FEWEST_REGISTERS, lacking
@@ -94,8 +94,7 @@ def _require_lab_block(program: Program, path: str) -> None:
         elif not written.issuperset(instr.uses):
             _warn_of_unwritten(instr, written)
         written.update(instr.defs)
-    if errors:
-        raise combined(errors)
+    raise_any(errors)
 
 
 def _warn_of_unwritten(instr: Instr, written: set[Reg]) -> None:
