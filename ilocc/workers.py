@@ -39,9 +39,14 @@ def in_parallel(
             while pending and len(running) < at_once:
                 job, (receiver, sender) = pending.pop(), context.Pipe(duplex=False)
                 started = context.Process(target=_serve, args=(work, job, sender, os.getpid()))
-                started.start()
-                running[receiver] = job, started
-                sender.close()
+                # Until the worker has a session of its own, Ctrl-C would reach it too.
+                mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+                try:
+                    started.start()
+                    running[receiver] = job, started
+                    sender.close()
+                finally:
+                    signal.pthread_sigmask(signal.SIG_SETMASK, mask)
             for ready in wait(running):
                 assert isinstance(ready, Connection)
                 with ready:
@@ -61,6 +66,9 @@ def in_parallel(
 
 def _serve(work: Callable[[Job], Result], job: Job, sender: Connection, parent: int) -> None:
     os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # which drops one that is pending
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     threading.Thread(target=_stop_without, args=(parent,), daemon=True).start()
     sender.send(work(job))

@@ -7,14 +7,17 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
+from dataclasses import fields
 from functools import partial
 from importlib import import_module
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
+from compiler.pipeline import Pipeline
 from ilocc.comparing.study import METRICS, Cell, Study
 from ilocc.job import Job
 from ilocc.workers import in_parallel, processors
 from isa.errors import IloccError
+from isa.ir import Program
 
 # Imported before the first fork, so that not every cell has to.
 _USED_BY_MOST_CELLS = (
@@ -59,6 +62,21 @@ class Failed(NamedTuple):
 
 
 Outcome = Measured | Failed
+
+
+class _AlreadyAddressed(Pipeline):
+    """On a DSP the address pass takes most of a cell's time, and is the same for every K."""
+
+    addressed: Program
+
+    @classmethod
+    def like(cls, pipeline: Pipeline, addressed: Program) -> Self:
+        twin = cls(**{each.name: getattr(pipeline, each.name) for each in fields(pipeline)})
+        twin.addressed = addressed
+        return twin
+
+    def _assign_addresses(self) -> None:
+        self.program.functions = self.addressed.copy().functions
 
 
 def run_cells(
@@ -112,7 +130,10 @@ def _measure_within(timeout: float, study: Study, cell: Cell) -> Outcome:
 
 def _measure(study: Study, cell: Cell) -> Outcome:
     try:
-        result = Job(study.programs[cell.row.program], study.options_of(cell)).run()
+        job = Job(study.programs[cell.row.program], study.options_of(cell))
+        if addressed := study.addressed.get(cell.row.program):
+            job.pipeline = _AlreadyAddressed.like(job.pipeline, addressed)
+        result = job.run()
     except IloccError as error:
         return Failed(str(error))
     except Exception as error:

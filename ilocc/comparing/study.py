@@ -1,7 +1,7 @@
 """What a comparison varies, and what it measures the methods against."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from compiler.address import ADDRESS_METHODS
@@ -9,6 +9,7 @@ from compiler.coalesce import COALESCERS
 from compiler.regalloc.strategy import ALLOCATORS
 from ilocc.options import Options
 from isa.errors import Source
+from isa.ir import Program
 
 METRICS = (
     "spills",
@@ -63,7 +64,10 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Study:
-    """Programs and methods go by the names that are shown. A method replaces some `options`."""
+    """Programs and methods go by the names that are shown. A method replaces some `options`.
+
+    `addressed` may give a program as the address stage leaves it, if that is the same in all cells.
+    """
 
     programs: dict[str, Sequence[Source]]
     axis: Axis
@@ -71,6 +75,7 @@ class Study:
     sizes: Sequence[Size]
     options: Options
     baseline: str
+    addressed: Mapping[str, Program] = field(default_factory=dict)
 
     @property
     def rows(self) -> list[Row]:

@@ -9,7 +9,7 @@ from compiler.coalesce.events import Node
 from compiler.regalloc import events as allocator
 from compiler.regalloc.local.events import Restored
 from compiler.trace import Event
-from ilocc.explain.listing import MOST_LINES, Line, shown
+from ilocc.explain.listing import MOST_LINES, Line, left_out, shown, window
 from ilocc.explain.picture import MOST_STEPS, Round, graph_round
 from ilocc.explain.replay import Step
 from isa.ir import Function
@@ -125,17 +125,18 @@ def _lines(function: Function, runs: Mapping[str, int]) -> list[Line]:
 
 def _spilling_round(title: str, events: Sequence[Event], lines: Sequence[Line]) -> Round:
     numbered = [at for at, line in enumerate(lines) if line.instr]
+    kept = window(lines) if lines else range(0)
     steps = []
     for event in events:
         step = Step(_SPILLING_PHASES.get(type(event), "note"), sentence=event.sentence())
         if isinstance(event, allocator.Evicted):
-            step.line = numbered[min(max(event.instruction, 1), len(numbered)) - 1]
+            line = numbered[min(max(event.instruction, 1), len(numbered)) - 1]
+            if line not in kept:
+                continue
+            step.line = line - kept.start
         steps.append(step)
-    steps = [step for step in steps if (step.line or 0) < MOST_LINES][:MOST_STEPS]
-    note = (
-        f"Of {len(lines):,} lines and {len(events):,} steps, only the first are shown."
-        if len(steps) < len(events) or len(lines) > MOST_LINES
-        else ""
-    )
-    visible = [shown(line._replace(runs=None)) for line in lines[:MOST_LINES]]
-    return Round(title, steps, visible, None, note)
+    del steps[MOST_STEPS:]
+    note = left_out(lines, kept)
+    if len(steps) < len(events):
+        note += f" Of {len(events):,} steps, {len(steps):,} are shown."
+    return Round(title, steps, [shown(lines[at]._replace(runs=None)) for at in kept], None, note)

@@ -11,7 +11,8 @@ from ilocc.explain.listing import ShownLine, clipped
 from ilocc.explain.replay import Replay, State, Step
 
 MOST_STEPS = 1500
-_MOST_NODES, _MOST_EDGES = 250, 6000
+_MOST_NODES, _MOST_EDGES = 250, 6000  # of a graph that is drawn whole
+_NEIGHBORHOOD = 100
 _LONGEST_NAME, _CHARACTER, _AROUND_NAME = 14, 7.3, 30
 
 
@@ -82,29 +83,35 @@ def graph_round(
 
 
 def _drawn(graph: Graph, heat: Mapping[str, int]) -> tuple[list[int], list[int]]:
-    """The registers that have an edge, and the other nodes that fit, breadth first."""
+    """The registers that have an edge, and the other nodes that are drawn."""
     free = [node for node in range(len(graph)) if node not in graph.precolored]
-    chosen: dict[int, None] = {}
-    edges = 0
-    seeds = sorted(free, key=lambda n: (-heat.get(graph.names[n], 0), -len(graph.neighbors[n])))
-    pending, seen = iter(seeds), set(graph.precolored)
-    queue: list[int] = []
-    while len(chosen) < min(len(free), _MOST_NODES) and edges < _MOST_EDGES:
-        if len(chosen) == len(queue):
-            queue.append(next(seed for seed in pending if seed not in seen))
-            seen.add(queue[-1])
-        node = queue[len(chosen)]
-        edges += sum(other in chosen for other in graph.neighbors[node])
-        chosen[node] = None
-        queue += (near := sorted({*graph.neighbors[node], *graph.affinities[node]} - seen))
-        seen.update(near)
-    others = free if len(chosen) == len(free) else list(chosen)
+    edges = sum(len(graph.neighbors[node]) for node in free) // 2
+    fits = len(free) <= _MOST_NODES and edges <= _MOST_EDGES
+    others = free if fits else _neighborhood(graph, free, heat)
+    chosen = set(others)
     registers = [
         register
         for register in graph.precolored
-        if not chosen.keys().isdisjoint([*graph.neighbors[register], *graph.affinities[register]])
+        if not chosen.isdisjoint([*graph.neighbors[register], *graph.affinities[register]])
     ]
     return registers, others
+
+
+def _neighborhood(graph: Graph, free: list[int], heat: Mapping[str, int]) -> list[int]:
+    """Breadth first from the hottest node, and from the next if that leaves room."""
+    seeds = sorted(free, key=lambda n: (-heat.get(graph.names[n], 0), -len(graph.neighbors[n])))
+    found: list[int] = []
+    seen = set(graph.precolored)
+    for seed in seeds:
+        queue = [seed] * (seed not in seen)
+        seen.add(seed)
+        for node in queue:
+            found.append(node)
+            if len(found) == _NEIGHBORHOOD:
+                return found
+            queue += (near := sorted({*graph.neighbors[node], *graph.affinities[node]} - seen))
+            seen.update(near)
+    return found
 
 
 def _picture(

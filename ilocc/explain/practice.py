@@ -11,7 +11,7 @@ from ilocc.explain.settings import allocator_name, with_allocator
 from ilocc.job import Job
 
 _TEXTBOOK = "briggs"
-_FEWEST_NODES = 2
+_FEWEST_NODES, _LARGEST_CODE = 2, 3000
 
 
 @dataclass
@@ -33,7 +33,8 @@ def practice_view(
     view = {name: list(exercises(each, own)) for name, each in rounds.items()}
     steps = (step for each in rounds.values() for round_ in each for step in round_.steps)
     phases = {step.phase for step in steps}
-    if not {"costs", "simplify"} <= phases or "split" in phases:
+    is_textbook = {"costs", "simplify"} <= phases and "split" not in phases
+    if not is_textbook and recording.run.counts.code_size <= _LARGEST_CODE:
         events: list[Event] = []
         options = recording.options._replace(**with_allocator(_TEXTBOOK))
         Job(recording.sources, options, trace=events.append).compile()

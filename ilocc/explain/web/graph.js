@@ -2,6 +2,7 @@
 // A node's state is [leader, color, mark]: see replay.py.
 
 const NODE_HEIGHT = 24;
+const CROWD = 60; // beyond so many nodes, the long edges to registers are drawn only at the focus
 const SMALLEST_SCALE = 0.88;
 const isStacked = (mark) => mark === "stacked" || mark === "candidate";
 const firstStates = (picture) => picture.nodes.map((node, at) => [at, node.color, ""]);
@@ -26,7 +27,7 @@ class GraphDrawing {
     this.element = svg("svg.graph", {
       viewBox: `0 0 ${width} ${height}`,
       style: `min-width: ${width * SMALLEST_SCALE}px; min-height: ${height * SMALLEST_SCALE}px; max-width: ${width * 1.5}px`,
-    }, this.edges, this.copies, this.near, this.nodes, this.arrows);
+    }, this.edges, this.copies, this.near, this.arrows, this.nodes);
   }
 
   halfWidth(at) {
@@ -69,7 +70,7 @@ class GraphDrawing {
       element.style.setProperty("--fill", shown === null ? "" : registerColor(shown));
       const isNamedByColor = this.picture.letter && this.picture.nodes[at].color !== null;
       const tag = shown !== null ? this.picture.letter + shown : mark === "spilled" ? "✕" : "";
-      this.setTag(element, "tag", isNamedByColor ? "" : tag || (isOut(at) || isMerged ? "" : this.degrees.get(at)?.size ?? 0));
+      this.setTag(element, "tag", isNamedByColor ? "" : tag || (isOut(at) || isMerged || !this.picture.is_whole ? "" : this.degrees.get(at)?.size ?? 0));
       const isUndecided = this.picture.has_costs && !mark && color === null && !isMerged;
       this.setTag(element, "cost", isUndecided ? shortCost(this.picture.nodes[at].cost) : "");
       this.setTag(element, "members", sizes.get(at)?.length > 1 ? `+${sizes.get(at).length - 1}` : "");
@@ -106,6 +107,8 @@ class GraphDrawing {
       return !this.degrees.get(a).has(b) && this.degrees.get(a).add(b);
     };
     const isPresent = (node) => !isOut(node) || focused.has(node);
+    const { nodes } = this.picture;
+    const isWanted = (a, b) => nodes.length <= CROWD || [a, b].every((node) => nodes[node].color === null);
     for (const edge of this.picture.interferences) {
       const [a, b] = edge.map(leader);
       if (a === b || !isPresent(a) || !isPresent(b)) continue;
@@ -113,13 +116,13 @@ class GraphDrawing {
         paths.near.push(this.curve(a, b));
         near.add(a).add(b);
       }
-      if (!isOut(a) && !isOut(b) && meet(a, b) && meet(b, a)) paths.edges.push(this.curve(a, b));
+      if (!isOut(a) && !isOut(b) && meet(a, b) && meet(b, a) && isWanted(a, b)) paths.edges.push(this.curve(a, b));
     }
     for (const copy of this.picture.copies) {
       const [a, b] = [leader(copy[0]), leader(copy[1])];
-      if (a !== b && isPresent(a) && isPresent(b)) paths.copies.push(this.curve(a, b, -1));
+      if (a !== b && isPresent(a) && isPresent(b) && (isWanted(a, b) || focused.has(a) || focused.has(b))) paths.copies.push(this.curve(a, b, -1));
     }
-    this.edges.setAttribute("opacity", Math.max(Math.min(9 / Math.sqrt(paths.edges.length), 1), 0.25));
+    for (const name of ["edges", "copies"]) this[name].setAttribute("opacity", Math.min(8 / Math.sqrt(paths[name].length), 1));
     for (const [name, parts] of Object.entries(paths)) this[name].setAttribute("d", [...new Set(parts)].join(""));
     return near;
   }
@@ -151,11 +154,12 @@ function graphPanel({ picture, element }) {
   return panel(".picture", null, scroller("Interference graph", element), html("p.legend",
     html("span", sample("edges"), "interfere"),
     picture.copies.length > 0 && html("span", sample("copies"), "copy"),
-    html("span", html("span.pill", "3"), "degree"),
+    picture.is_whole && html("span", html("span.pill", "3"), "degree"),
     picture.has_costs && html("span", html("span.pill.cost", "40"), "spill cost"),
     picture.copies.length > 0 && html("span", html("span.pill.members", "+2"), "merged"),
     html("span", html("span.pill.given", `${picture.letter}0`), picture.letter ? "register" : "colour"),
     html("span", html("span.swatch.hatched"), "spilled or split"),
+    picture.nodes.length > CROWD && picture.nodes[0].color !== null && html("span", "Edges to registers show only at the marked node."),
     checkbox("fit", isFitted, (checked) => element.classList.toggle("fitted", checked))));
 }
 

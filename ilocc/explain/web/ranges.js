@@ -40,7 +40,7 @@ function describeValue(value) {
   const registers = [...new Set(value.bars.map((bar) => bar.register))].map((each) => each ?? "memory");
   const costs = Object.keys(COUNTS).filter((key) => value.counts[key]);
   return [
-    html("code", value.name), ` is in ${new Intl.ListFormat("en-GB").format(registers)}. `,
+    "The value ", html("code", value.name), ` is in ${new Intl.ListFormat("en-GB").format(registers)}. `,
     costs.length ? ["It costs ", costs.map((key) => [badge(key, plural(value.counts[key], COUNTS[key].many.slice(0, -1))), " "])] : "It costs nothing.",
   ];
 }

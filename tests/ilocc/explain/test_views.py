@@ -107,7 +107,7 @@ def test_a_large_function_is_cut_down_to_its_hottest_loop_and_says_so():
     for listing in (found["ranges"]["main"], found["code"]["main"].stages[-1]):
         assert "Only lines" in listing.left_out and "hot:" in [x.text for x in listing.lines]
     (round_,) = found["coloring"]["main"]
-    assert "Of 701 nodes, the 250 around `r700" in round_.left_out
+    assert "Of 701 nodes, the 100 around `r700" in round_.left_out
     assert any("r700" in line.text for line in round_.lines)
 
 
