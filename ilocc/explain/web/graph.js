@@ -49,12 +49,13 @@ class GraphDrawing {
       tag("cost", half - 6, 15));
   }
 
-  /** `focus` and `arrows` are about nodes. `piece`, if given, has those that take part. */
+  /** A node in `focus` stays in the graph even if it has just been pushed, so that degrees are those
+      that the decision saw. `piece`, if given, has the nodes that take part. */
   show(states, { focus = [], arrows = [], piece = null } = {}) {
     const leader = (node) => states[node][0];
     const inPiece = piece && new Set(piece);
-    const isOut = (node) => isStacked(states[node][2]) || (inPiece && !inPiece.has(node));
     const focused = new Set(focus.map(leader));
+    const isOut = (node) => !focused.has(node) && (isStacked(states[node][2]) || (inPiece && !inPiece.has(node)));
     const near = this.showEdges(leader, isOut, focused);
     const sizes = grouped(states.keys(), leader);
     const leaving = new Set(arrows.map(([from]) => from).filter((from) => leader(from) !== from));
@@ -71,22 +72,23 @@ class GraphDrawing {
       const isNamedByColor = this.picture.letter && this.picture.nodes[at].color !== null;
       const tag = shown !== null ? this.picture.letter + shown : mark === "spilled" ? "✕" : "";
       this.setTag(element, "tag", isNamedByColor ? "" : tag || (isOut(at) || isMerged || !this.picture.is_whole ? "" : this.degrees.get(at)?.size ?? 0));
-      const isUndecided = this.picture.has_costs && !mark && color === null && !isMerged;
+      const isUndecided = this.picture.has_costs && !isOut(at) && mark !== "spilled" && color === null && !isMerged;
       this.setTag(element, "cost", isUndecided ? shortCost(this.picture.nodes[at].cost) : "");
       this.setTag(element, "members", sizes.get(at)?.length > 1 ? `+${sizes.get(at).length - 1}` : "");
     });
     put(this.arrows, arrows.map(([from, to]) => this.arrow(from, leader(to))));
-    this.follow(this.picture.nodes[[...focused].find((node) => this.picture.nodes[node].color === null)]);
+    this.follow([...focused, ...leaving].map((node) => this.picture.nodes[node]).filter((node) => node.color === null));
   }
 
-  /** Scrolls a large graph so that the node has some of its surroundings in view. */
-  follow(node) {
+  /** Scrolls a large graph so that these nodes have some of their surroundings in view. */
+  follow(nodes) {
     const pane = this.element.parentElement;
-    if (!node || !pane?.isConnected) return;
-    const { x, y } = new DOMPoint(node.x, node.y).matrixTransform(this.element.getScreenCTM());
+    if (!nodes.length || !pane?.isConnected) return;
+    const mean = (axis) => sum(nodes.map((node) => node[axis])) / nodes.length;
+    const { x, y } = new DOMPoint(mean("x"), mean("y")).matrixTransform(this.element.getScreenCTM());
     const { left, top, width, height } = pane.getBoundingClientRect();
     const [across, down] = [x - left - width / 2, y - top - height / 2];
-    pane.scrollBy(Math.abs(across) > 0.35 * width ? across : 0, Math.abs(down) > 0.3 * height ? down : 0);
+    pane.scrollBy(Math.abs(across) > 0.35 * width ? across : 0, Math.abs(down) > 0.2 * height ? down : 0);
   }
 
   setTag(element, name, text) {
@@ -106,21 +108,20 @@ class GraphDrawing {
       if (!this.degrees.has(a)) this.degrees.set(a, new Set());
       return !this.degrees.get(a).has(b) && this.degrees.get(a).add(b);
     };
-    const isPresent = (node) => !isOut(node) || focused.has(node);
     const { nodes } = this.picture;
     const isWanted = (a, b) => nodes.length <= CROWD || [a, b].every((node) => nodes[node].color === null);
     for (const edge of this.picture.interferences) {
       const [a, b] = edge.map(leader);
-      if (a === b || !isPresent(a) || !isPresent(b)) continue;
+      if (a === b || isOut(a) || isOut(b)) continue;
       if (focused.has(a) || focused.has(b)) {
         paths.near.push(this.curve(a, b));
         near.add(a).add(b);
       }
-      if (!isOut(a) && !isOut(b) && meet(a, b) && meet(b, a) && isWanted(a, b)) paths.edges.push(this.curve(a, b));
+      if (meet(a, b) && meet(b, a) && isWanted(a, b)) paths.edges.push(this.curve(a, b));
     }
     for (const copy of this.picture.copies) {
       const [a, b] = [leader(copy[0]), leader(copy[1])];
-      if (a !== b && isPresent(a) && isPresent(b) && (isWanted(a, b) || focused.has(a) || focused.has(b))) paths.copies.push(this.curve(a, b, -1));
+      if (a !== b && !isOut(a) && !isOut(b) && (isWanted(a, b) || focused.has(a) || focused.has(b))) paths.copies.push(this.curve(a, b, -1));
     }
     for (const name of ["edges", "copies"]) this[name].setAttribute("opacity", Math.min(8 / Math.sqrt(paths[name].length), 1));
     for (const [name, parts] of Object.entries(paths)) this[name].setAttribute("d", [...new Set(parts)].join(""));
@@ -159,7 +160,7 @@ function graphPanel({ picture, element }) {
     picture.copies.length > 0 && html("span", html("span.pill.members", "+2"), "merged"),
     html("span", html("span.pill.given", `${picture.letter}0`), picture.letter ? "register" : "colour"),
     html("span", html("span.swatch.hatched"), "spilled or split"),
-    picture.nodes.length > CROWD && picture.nodes[0].color !== null && html("span", "Edges to registers show only at the marked node."),
+    picture.nodes.length > CROWD && picture.nodes[0].color !== null && html("span", "Most edges to registers are hidden."),
     checkbox("fit", isFitted, (checked) => element.classList.toggle("fitted", checked))));
 }
 

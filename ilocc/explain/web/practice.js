@@ -92,7 +92,7 @@ function scoreTable({ picture, order, colors, allocator }, ownColors) {
   const measures = [
     picture.has_costs && ["spill cost", (given) => sum(spilled(given).map((node) => picture.nodes[node].cost ?? Infinity))],
     ["nodes spilled", (given) => spilled(given).length],
-    picture.copies.length > 0 && ["weight of copies left", (given) => sum(picture.copies.filter(([a, b]) => isKept(given, a, b)).map((copy) => copy[2]))],
+    picture.copies.length > 0 && ["copies left, weighted", (given) => sum(picture.copies.filter(([a, b]) => isKept(given, a, b)).map((copy) => copy[2]))],
   ].filter(Boolean).map(([title, measure]) => [title, measure(ownColors), measure(colors)]);
   const [title, own, theirs] = measures.find(([, a, b]) => Math.abs(a - b) > 1e-9) ?? [];
   const verdict = !title ? `You did as well as ${allocator}.` : own < theirs ? `You beat ${allocator} on ${title}.` : `${allocator} did better on ${title}.`;
@@ -122,9 +122,9 @@ function exercisePanes(exercise) {
   const forward = [button("One move for me", follow), button("Finish this phase", finishPhase)];
   const backward = [button("Undo", () => takeBack(1)), button("Start again", () => takeBack(Infinity))];
 
-  function tell([isLegal, message] = [true, ""], tried = attempt.moves.at(-1)?.node) {
+  function tell([isLegal, message] = [true, ""], tried) {
     const { states, isSimplifying, isDone, top } = attempt;
-    const focus = isDone ? [] : isSimplifying ? [tried].filter((node) => node !== undefined) : [top];
+    const focus = isDone ? [] : isSimplifying ? [tried].filter((node) => states[node]?.[2] === "") : [top];
     drawing.show(states, { focus });
     if (isSimplifying && isLegal) drawing.nodes.forEach((each, at) => each.setAttribute("tabindex", isStacked(states[at][2]) || picture.nodes[at].color !== null ? -1 : 0));
     feedback.className = `feedback ${message && (isLegal ? "legal" : "illegal")}`;

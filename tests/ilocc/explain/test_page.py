@@ -151,7 +151,8 @@ def test_steps_go_forward_and_back_and_show_the_degrees_that_they_name(page, tmp
     while not (sentence := page.text_content(".sentence")).startswith("split"):
         seen.append(page.evaluate(picture))
         if named := re.match(r"simplify (\S+): degree (\d+)", sentence):
-            assert any(re.search(f"{named[1]}{named[2]}", node) for node in seen[-2])
+            assert page.text_content(".node.focus .tag") == named[2]
+            assert page.locator(".node.near:not(.focus)").count() == int(named[2])
             assert page.text_content(".stack li") == named[1]
             degrees += 1
         page.keyboard.press("ArrowRight")
