@@ -126,7 +126,7 @@ def test_no_register_is_saved_just_to_hold_a_constant():
     """
     result = ilocc.run(text=text, k=4)  # two of them are caller-saved
     assert result.output.endswith("2\n0\n1\n")
-    assert (result.spills, result.remats) == (0, 50)
+    assert (result.spills, result.remats) == (0, 49)  # one for each iteration but the first
 
 
 def test_a_read_before_any_write_is_zero_and_warned_of():
