@@ -7,6 +7,7 @@ grows with a loop's counter becomes an induction variable of its own (strength r
 
 from collections import defaultdict
 from collections.abc import Collection
+from functools import cached_property
 from typing import NamedTuple
 
 from compiler.address.evolution import Evolution, Object
@@ -59,6 +60,7 @@ class Arithmetic:
         self.evolution = evolution
         self.frequency = frequencies.block
         self.holders: dict[Terms, list[Holder]] = defaultdict(list)
+        self._kept = kept
         self._work: dict[tuple[Polynomial, Place], Work] = {}
         for label in evolution.cfg.order:
             for instr in evolution.function.blocks[label].instrs:
@@ -67,6 +69,28 @@ class Arithmetic:
                         evolution.clock[instr] + 0.5, label, instr.defs[0], value.constant
                     )
                     self.holders[value.terms].append(holder)
+
+    @cached_property
+    def _idly_counted(self) -> list[Loop]:
+        """The loops that run a constant number of times, on a variable that only counts."""
+        evolution, readers = self.evolution, defaultdict(set)
+        for instr in self._kept:
+            for register in instr.uses:
+                readers[register].add(instr)
+        idle = []
+        for loop, count in evolution.counts.items():
+            for phi in evolution.function.blocks[loop.header].phis if count.runs else ():
+                if phi.defs[0] in count.condition.left.atoms():
+                    following = phi.uses[phi.labels.index(loop.latches[0])]
+                    if len(readers[phi.defs[0]] | readers[following]) == 3:  # phi, step and test
+                        idle.append(loop)
+        return idle
+
+    def executed(self, work: Work) -> float:
+        """A new induction variable is free where instruction selection will end the loop on it."""
+        varying = {self.evolution.meaning[value.latest] for value, _ in work if value}
+        free = [self.frequency[loop.header] for loop in self._idly_counted if loop in varying]
+        return sum(work.values()) - sum(free)
 
     def end_of(self, block: str) -> Place:
         return Place(block, self.evolution.function.blocks[block].terminator)

@@ -113,6 +113,23 @@ class RangesRegrouped:
 
 
 @dataclass(frozen=True)
+class PlanReplaced:
+    """The merged ranges would have been slower than `priority`, so these `ranges` are used."""
+
+    function: str
+    ranges: tuple[Range, ...]
+    instructions_before: float
+    instructions: float
+
+    def sentence(self) -> str:
+        return (
+            f"With its arithmetic and jumps that plan runs {self.instructions_before:g} "
+            f"instructions, more than priority's. {' and '.join(map(str, self.ranges))} are used "
+            f"instead, which run {self.instructions:g}."
+        )
+
+
+@dataclass(frozen=True)
 class RegionSolved:
     function: str
     growth: float

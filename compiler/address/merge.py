@@ -48,7 +48,7 @@ def candidates(
             if not arrival.above & references:
                 earlier = costs.before(arrival, value)
                 steps_back = arrival.is_back_edge and earlier != value
-                if not (steps_back and is_ahead):
+                if not (steps_back and is_ahead) and (earlier == value or not earlier.is_unwieldy):
                     pending.append((arrival.root, earlier, is_ahead or steps_back))
     return found
 

@@ -11,21 +11,22 @@ from compiler.address.merge import cheapest
 from compiler.address.plan import OVERHEAD, Costs, Plan, executed
 from compiler.address.region import Region
 from compiler.address.reporter import Reporter
-from compiler.address.search import search
+from compiler.address.search import growth, search
 
 _TOLERANCE = 1e-4
 
 
 def optimal(region: Region, reporter: Reporter | None, seconds: float) -> Plan:
     deadline = time.monotonic() + seconds
-    best = search(region, OVERHEAD, None)
-    start = fewest = executed(region, best).updates
+    starts = [growth(region, None), search(region, OVERHEAD, None)]
+    best = min(starts, key=lambda plan: executed(region, plan))
+    start, fewest = executed(region, starts[0]).updates, executed(region, best).updates
     bound, values = 0.0, Values(region)
-    for pooled in (True, False):
+    for pooled, share in ((True, 1 / 3), (False, 1)):
         if fewest <= bound + _TOLERANCE or time.monotonic() >= deadline:
             break
         model = Model(values, pooled=pooled)
-        outcome = model.solve(fewest - _TOLERANCE / 2, max(deadline - time.monotonic(), 0))
+        outcome = model.solve(fewest - _TOLERANCE / 2, share * max(deadline - time.monotonic(), 0))
         bound = max(bound, outcome.bound)
         for plan in (_polished(region, outcome.plan), outcome.plan) if outcome.plan else ():
             if (updates := executed(region, plan).updates) < fewest - _TOLERANCE:

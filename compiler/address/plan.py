@@ -231,4 +231,4 @@ def executed(region: Region, plan: Plan) -> Executed:
         for stride in strides:
             updates += scope.frequency
             work |= region.arithmetic.work(stride, scope.entries[0])
-    return Executed(updates, updates + sum(work.values()))
+    return Executed(updates, updates + region.arithmetic.executed(work))

@@ -48,6 +48,10 @@ class Reporter:
         described = tuple(self._range(each) for each in ranges if each)
         self._trace(events.RangesRegrouped(self._function, described, round(gain, 2)))
 
+    def replaced(self, plan: Plan, before: float, after: float) -> None:
+        ranges = tuple(self._range(each.references) for each in plan.ranges)
+        self._trace(events.PlanReplaced(self._function, ranges, round(before, 2), round(after, 2)))
+
     def solved(self, growth: float, updates: float, bound: float, proved: bool) -> None:
         counts = round(growth, 2), round(updates, 2), round(bound, 2)
         self._trace(events.RegionSolved(self._function, *counts, proved))

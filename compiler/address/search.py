@@ -30,7 +30,11 @@ def growth(region: Region, reporter: Reporter | None) -> Plan:
     if instructions <= limit:
         return plan
     plan = search(region, 1, None)
-    return plan if executed(region, plan).instructions <= limit else baseline
+    if executed(region, plan).instructions > limit:
+        plan = baseline
+    if reporter:
+        reporter.replaced(plan, instructions, executed(region, plan).instructions)
+    return plan
 
 
 def complete(region: Region, ranges: list[int]) -> Plan:
