@@ -33,7 +33,7 @@ class Interpreter:
         self.console = console
         self.registers = Registers(self.code)
         self.registers.frame_pointer = stack_top(program)
-        self.runtime = Runtime(self.memory, console, self.layout.data_end)
+        self.runtime = Runtime(self.memory, console, self.layout.data_end, max_steps)
         self.stores = PendingStores(self.code)
         self.profile = Profile(self.code)
         self.calls = CallStack()

@@ -18,6 +18,7 @@ from isa.ir import Preset, Program
 from isa.library import BUILTINS
 from isa.machine import conventional
 from isa.semantics import wrap
+from simulator import MAX_STEPS
 from simulator.builtins import Runtime
 from simulator.console import Console
 from simulator.faults import Exit, Fault
@@ -62,7 +63,9 @@ class Emulator:
         ):
             self._memory.content[address : address + len(content)] = content
         self._console = Console("", None)
-        self._runtime = Runtime(self._memory, self._console, aligned(start + len(image.data)))
+        self._runtime = Runtime(
+            self._memory, self._console, aligned(start + len(image.data)), MAX_STEPS
+        )
         self._ending: Exception | None = None
         self._main = image.symbols["main"][0]
         self._cpu = cpu = unicorn.Uc(unicorn.UC_ARCH_RISCV, unicorn.UC_MODE_RISCV32)

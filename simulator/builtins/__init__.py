@@ -14,12 +14,22 @@ from simulator.console import Console
 from simulator.faults import Fault
 from simulator.memory import Memory
 
+# The largest `memcpy`, `memmove` or `memset` that compiled code does by itself.
+MOST_QUICK_BYTES = 1 << 16
+
+_STEPS_PER_SLOW_CALL = 1000
+_FEWEST_SLOW_CALLS = 100_000
+
 
 class Runtime:
-    def __init__(self, memory: Memory, console: Console, data_end: int) -> None:
+    """A call that only Python can make takes as long as thousands of compiled steps. Such calls
+    have their own limit, or an endless loop around one would take hours to reach `max_steps`."""
+
+    def __init__(self, memory: Memory, console: Console, data_end: int, max_steps: int) -> None:
         self.memory = memory
         self.console = console
         self.heap = Heap(memory, data_end)
+        self._slow_calls_left = max(max_steps // _STEPS_PER_SLOW_CALL, _FEWEST_SLOW_CALLS)
 
     def call(self, name: str, given: list[Any], frame_pointer: int) -> list[Any]:
         """The results, as registers hold them."""
@@ -29,6 +39,9 @@ class Runtime:
             result = self._functions[name](*arguments)
         except Fault as fault:
             raise Fault(str(fault) if name in _STOPPING else f"in {name}: {fault}") from None
+        self._slow_calls_left -= _slow_calls(name, arguments)
+        if self._slow_calls_left < 0:
+            raise Fault("still running after too much work in the C library; see --max-steps")
         classes = BUILTINS[name].results
         if classes == "f":
             return [result]
@@ -68,3 +81,10 @@ class Runtime:
 
 
 _STOPPING = ("abort", "__assert_fail")
+
+
+def _slow_calls(name: str, arguments: list[Any]) -> int:
+    """What a call counts as. It is 0 for all that the JIT compiles, so that the engines agree."""
+    if name in ("memcpy", "memmove", "memset"):
+        return int(max(arguments[2] - 1, 0)) // MOST_QUICK_BYTES
+    return int(BUILTINS[name].touches_memory and name not in ("putchar", "rand"))

@@ -2,19 +2,26 @@
 
 from simulator.builtins.printf import format_text
 from simulator.console import Console
+from simulator.faults import Fault
 from simulator.memory import Memory
 
 _EOF = -1
+_MOST_READS_AT_THE_END = 10_000
 
 
 class Stdio:
     def __init__(self, memory: Memory, console: Console) -> None:
         self._memory = memory
         self._console = console
+        self._reads_at_the_end = 0
 
     def getchar(self) -> int:
-        byte = self._console.take()
-        return byte[0] if byte else _EOF
+        if byte := self._console.take():
+            return byte[0]
+        self._reads_at_the_end += 1
+        if self._reads_at_the_end > _MOST_READS_AT_THE_END:
+            raise Fault("the program keeps reading at the end of its input; does it test for EOF?")
+        return _EOF
 
     def putchar(self, character: int) -> int:
         self._console.write_character(character)

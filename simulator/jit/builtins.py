@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from isa.opcodes import WORD
+from simulator.builtins import MOST_QUICK_BYTES
 from simulator.builtins.maths import LIBM_SIGNATURES, libm_address
 from simulator.builtins.rand import LAGS, RING
 from simulator.jit.printing import print_value
@@ -12,7 +13,6 @@ from simulator.memory import Memory
 
 _DIVISIONS = {"__divdi3": "sdiv", "__moddi3": "srem", "__udivdi3": "udiv", "__umoddi3": "urem"}
 _COPIES = ("memcpy", "memmove")
-_MOST_BYTES = 1 << 16  # a loop of larger copies would keep Ctrl-C waiting
 
 COMPILED = frozenset(
     (*LIBM_SIGNATURES, *_DIVISIONS, *_COPIES, "memset", "abs", "labs", "putchar", "rand")
@@ -49,7 +49,8 @@ def _fill(
     require: Callable[[str], None],
 ) -> str:
     target, source = arguments[:2]
-    require(builder.value(f"icmp ule i32 {arguments[2]}, {_MOST_BYTES}"))
+    # A loop of larger copies would keep Ctrl-C waiting.
+    require(builder.value(f"icmp ule i32 {arguments[2]}, {MOST_QUICK_BYTES}"))
     size = builder.value(f"zext i32 {arguments[2]} to i64")
 
     def checked(address: str) -> str:

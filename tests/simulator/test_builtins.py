@@ -36,7 +36,7 @@ def assert_as_with_gcc(body):
 
 
 def test_every_declared_function_exists():
-    assert set(Runtime(Memory(1024, 0), Console("", None), 0)._functions) == set(BUILTINS)
+    assert set(Runtime(Memory(1024, 0), Console("", None), 0, 0)._functions) == set(BUILTINS)
 
 
 @pytest.mark.parametrize(
