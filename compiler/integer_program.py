@@ -69,9 +69,11 @@ def run_interruptibly(highs: highspy.Highs) -> None:
     highs.HandleUserInterrupt = True
     thread = highs.startSolve()
     try:
-        while thread.is_alive():
-            thread.join(_SECONDS_BETWEEN_CHECKS)
+        # Not `join`: once interrupted, that takes the thread for ended while it still runs.
+        while not highs.wait(_SECONDS_BETWEEN_CHECKS)[0]:
+            pass
     except KeyboardInterrupt:
         highs.cancelSolve()
-        thread.join()
         raise
+    finally:
+        thread.join()
