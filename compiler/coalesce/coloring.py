@@ -5,6 +5,7 @@ and *select* colours it last. A graph that simplifies to its precoloured nodes i
 *greedy-K-colourable*.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
@@ -39,11 +40,11 @@ def simplify(
     k, neighbors = graph.k, graph.neighbors
     degree = [len(adjacent) for adjacent in neighbors]
     # Neighbours that are precoloured alike take one colour between them.
-    seen: set[tuple[int, int]] = set()
+    seen: defaultdict[int, set[int]] = defaultdict(set)
     for register, color in graph.precolored.items():
-        for node in neighbors[register]:
-            degree[node] -= (node, color) in seen
-            seen.add((node, color))
+        for node in seen[color] & neighbors[register]:
+            degree[node] -= 1
+        seen[color] |= neighbors[register]
     waiting = [node not in graph.precolored and node not in keep for node in range(len(graph))]
     stack: list[int] = []
 

@@ -31,7 +31,9 @@ class MergedGraph:
             elif node in graph.precolored:
                 self.registers[node] = graph.precolored[node]
         for register in self.registers:
-            self._add_interferences(register, self.registers.keys() - {register})
+            self.neighbors[register] |= self.registers.keys() - {register}
+            for other in self.affinities[register].keys() & self.registers.keys():
+                del self.affinities[register][other]
 
     def find(self, node: int) -> int:
         parent = self.parent
