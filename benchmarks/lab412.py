@@ -6,7 +6,6 @@ ILOCC_DATA=... python -m benchmarks.lab412 [outputs] [cycles] [speed]
 import csv
 import json
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -14,6 +13,7 @@ from pathlib import Path
 
 from lark import Lark
 
+from benchmarks.speed.processes import seconds_of_children
 from compiler.regalloc.local import allocate_block
 from compiler.regalloc.local.search import EFFORT
 from ilocc.judging import judge
@@ -47,20 +47,15 @@ def time_412alloc(data: Path, repeats: int = 3) -> tuple[float, float]:
     text = read_source(block).text
     ours, peer = [], []
     for _ in range(repeats):
-        start = _seconds_of_children()
+        start = seconds_of_children()
         command = [sys.executable, "-c", script, "15", str(block)]
         subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
-        ours.append(_seconds_of_children() - start)
+        ours.append(seconds_of_children() - start)
         start = time.process_time()
         tree = parser.parse(text)
         peer.append(time.process_time() - start)
         del tree
     return min(ours), min(peer)
-
-
-def _seconds_of_children() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def _allocate(block: Path, k: int, effort: int = EFFORT) -> tuple[Program, Program]:
