@@ -49,7 +49,7 @@ def _load(method: str) -> Callable[..., Any]:
     if not place or not name.isidentifier():
         raise UsageError(f"name the function too, as in {method.rstrip(':')}:allocate")
     is_file = place.lower().endswith(".py") or os.path.exists(place)
-    if is_file and not os.path.isfile(place):
+    if is_file and not os.path.exists(place):
         raise IloccError(f"{place}: there is no such file")
     with _users_code(method):
         module = _run_file(Path(place)) if is_file else importlib.import_module(place)
