@@ -15,6 +15,7 @@ from compiler.regalloc.constraints import hide_saved, pin_operands, save_callee_
 from compiler.regalloc.copies import lower_copies
 from compiler.regalloc.events import FunctionStarted
 from compiler.regalloc.interference import build
+from compiler.regalloc.prespill.constants import thin_out_constants
 from compiler.regalloc.prespill.spiller import prespill, spiller
 from compiler.regalloc.slots import Slots
 from compiler.regalloc.split import Points, everywhere, split
@@ -62,6 +63,8 @@ class Allocation:
         if self.strategy.prespill == "none":
             return
         for task in map(_announced, self.tasks):
+            if self.strategy.prespill == "belady":
+                thin_out_constants(task)
             renumber(task, copies=True)
             is_proved = prespill(task, spiller(self.strategy.prespill, self.deadline))
             self.is_proved &= is_proved or self.strategy.prespill != "optimal"

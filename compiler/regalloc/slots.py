@@ -90,7 +90,9 @@ class Slots:
         offsets = [
             instr.imm
             for instr in self._function.instructions()
-            if FRAME_POINTER in instr.uses and isinstance(instr.imm, int)
+            if FRAME_POINTER in instr.uses
+            and isinstance(instr.imm, int)
+            and instr.imm > -self._machine.memory // 4  # further down there would be no room
         ]
         return count(min([0, *offsets]) // DOUBLE.size * DOUBLE.size - DOUBLE.size, -DOUBLE.size)
 
