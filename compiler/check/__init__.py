@@ -26,7 +26,7 @@ on where its frames lie or on what they held before.
 
 `values` has the numbers, `pairing` the common flow graph, `lockstep` rules 1 to 6, `memory` the
 slots and the aliasing, and `state` and `sweeps` rule 7. `spill_area` looks for signs that the
-assumption is false, and `blame` explains a failure.
+assumption is false, and `blame` and `mismatch` explain a failure.
 """
 
 from contextlib import suppress

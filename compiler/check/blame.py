@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 from compiler.check.flaws import Flaw, line_of
 from compiler.check.history import History
 from compiler.check.lockstep import Lockstep
+from compiler.check.mismatch import botched_spill, different_effects, quoted
 from compiler.check.pairing import Edge
 from compiler.check.steps import EXACT, DivergenceError, Place, Step, Visit, same_action
 from compiler.check.values import Value
 from isa.ir import FRAME_POINTER, Instr, Reg, source_name
 from isa.opcodes import Kind
-from isa.printer import format_instr
 
 
 class _Point(NamedTuple):
@@ -44,10 +44,12 @@ def explain(divergence: DivergenceError, lockstep: Lockstep) -> Flaw:
     if actual and divergence.unrestored:
         use = _Use(point, actual.instr, divergence.unrestored, None)
         return _Search(lockstep).blame(use)
+    if flaw := botched_spill(expected, actual, lockstep.addresses):
+        return flaw
     for old_at, old, new_at, new in _suspects(visit, expected, actual):
         if found := _wrong_operand(_Point(visit, old_at, new_at), old, new):
             return _Search(lockstep).blame(found)
-    return _different_effects(expected, actual, lockstep)
+    return different_effects(expected, actual, lockstep)
 
 
 def _suspects(
@@ -90,24 +92,6 @@ def _wrong_operand(point: _Point, old: Step, new: Step) -> _Use | None:
         if old.operands[at] != new.operands[at]:
             return _Use(point, new.instr, register, variable)
     return None
-
-
-def _different_effects(expected: Step | None, actual: Step | None, lockstep: Lockstep) -> Flaw:
-    position = actual.instr.position if actual else lockstep.allocated.position
-    if expected:
-        wanted = f"{_quoted(expected.instr)} ({line_of(expected.instr.position)} of the original)"
-        message = f"the next thing to happen should be {wanted}"
-        if actual and actual.instr.op.kind is Kind.STORE and actual.cell != expected.cell:
-            message += f"; if this is a spill, {lockstep.addresses.advice()}"
-        return Flaw(message, position)
-    if actual and actual.instr.op.kind is Kind.LOAD:
-        message = "the original does not load from this address here; if this is a reload, "
-        return Flaw(message + lockstep.addresses.advice(), position)
-    return Flaw("the original does not do this here; check the jumps that lead to it", position)
-
-
-def _quoted(instr: Instr) -> str:
-    return "the end" if instr.op.name == "end" else f"'{format_instr(instr)}'"
 
 
 class _Clue(IntEnum):
@@ -230,7 +214,18 @@ class _Search:
             return f"reload the value from {self._where(places[0])}"
         if culprit and culprit.op.is_call:
             return "keep the value in a callee-saved register, or spill it across the call"
+        if maker := self._left_out(use):
+            return f"nothing does {quoted(maker)} ({line_of(maker.position)} of the original)"
         return "keep the value in a register or a slot of its own until here"
+
+    def _left_out(self, use: _Use) -> Instr | None:
+        """The original's computation of the value, if the allocated code never had its result."""
+        old, new = self._histories(use.point.visit)
+        _, maker = _past_copies(old, use.variable, use.point.original)
+        wanted = self._wanted(use.point, use.variable, use)
+        if maker is None or new.has_seen(wanted, use.point.allocated):
+            return None
+        return old.steps[maker].instr
 
     def _where(self, place: Place) -> str:
         return place if isinstance(place, str) else self.lockstep.addresses.describe(place)

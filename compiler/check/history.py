@@ -39,6 +39,13 @@ class History:
         writes = self._writes[place]
         return self.steps[writes[bisect_right(writes, arrival)]].instr
 
+    def has_seen(self, value: Value | None, moment: int) -> bool:
+        """Whether any place has held the value so far."""
+        return any(
+            arrived == value and moments and moments[0] < moment
+            for (_, arrived), moments in self._arrivals.items()
+        )
+
     def places(self, value: Value | None, moment: int) -> list[Place]:
         held = [place for place, arrived in self._arrivals if arrived == value]
         return [place for place in held if self.value(place, moment) == value]

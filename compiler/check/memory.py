@@ -100,8 +100,12 @@ class Addresses:
 
     def is_slot(self, cell: Cell) -> bool:
         address, size = cell
+        return self.is_for_spills(cell) and not offset_of(address) % size
+
+    def is_for_spills(self, cell: Cell) -> bool:
+        address, size = cell
         offsets, offset = self._slots.get(atom_of(address), ()), offset_of(address)
-        return offset in offsets and offset + size - 1 in offsets and not offset % size
+        return offset in offsets and offset + size - 1 in offsets
 
     def is_shared(self, slot: Cell) -> bool:
         """Whether a callee could use the slot too."""

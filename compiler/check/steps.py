@@ -65,9 +65,8 @@ def same_action(expected: Instr, actual: Instr) -> bool:
         return False
     if old.form is not None:
         return True
-    results_fit = set(actual.defs) <= set(
-        conventional(expected.defs)
-    )  # unused ones may be left out
+    # A result that nobody uses may be left out.
+    results_fit = set(actual.defs) <= set(conventional(expected.defs))
     return old is new and results_fit and _classes(expected.uses) == _classes(actual.uses)
 
 

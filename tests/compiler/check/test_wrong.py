@@ -238,3 +238,30 @@ def test_what_the_machine_lacks_is_a_definite_flaw(after, machine, message):
     flaw = prove(*both("loadI 1 => ra", after, machine))
     assert flaw.definite
     assert message in flaw.message
+
+
+@pytest.mark.parametrize(
+    "spill, message",
+    [
+        (
+            "loadI 32769 => r1; store r0 => r1",
+            "address 32769, but a slot must be at a multiple of 4",
+        ),
+        ("loadI 32768 => r1; store r1 => r0", "r1 holds a slot's address, and this stores it"),
+    ],
+)
+def test_a_botched_spill_is_not_taken_for_the_programs_own_store(spill, message):
+    flaw = flaw_of_wrong(
+        "read => ra; read => rb; store rb => ra; write ra",
+        f"read => r0; {spill}; read => r0; load r1 => r1; store r0 => r1; write r1",
+        "comp506",
+    )
+    assert message in flaw.message
+    assert flaw.position.line == 3
+
+
+def test_a_changed_computation_is_told_what_the_original_does():
+    flaw = flaw_of_wrong(
+        "read => ra; addI ra, 1 => rb; write rb", "read => r0; subI r0, 1 => r0; write r0"
+    )
+    assert flaw.message.endswith("nothing does 'addI ra, 1 => rb' (line 2 of the original)")
