@@ -47,7 +47,9 @@ def merges(
     method: str | Coalescer,
     trace: Trace | None = None,
     *,
+    unsplit: bool = True,
     time_limit: float | None = None,
+    gap: float = 0,
 ) -> list[int]:
     """Each node's representative, in a graph that may need spills afterwards.
 
@@ -57,7 +59,8 @@ def merges(
     if merge := find_method(method).merge:
         return merge(graph, trace)
     nodes = sorted(set(range(len(graph))).difference(simplify(graph, hopeful=True).blocked))
-    colors = coalesce(graph.subgraph(nodes), method, time_limit=time_limit).colors
+    colorable = graph.subgraph(nodes)
+    colors = coalesce(colorable, method, unsplit=unsplit, time_limit=time_limit, gap=gap).colors
     color = dict(zip(nodes, colors, strict=True))
     merged = MergedGraph(graph, trace)
     for affinity in heaviest_first(graph):

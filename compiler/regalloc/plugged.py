@@ -1,7 +1,10 @@
 """Users' functions in the slots of the engine: what each is given, and what it must return."""
 
 import math
+import sys
+import zlib
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy, deepcopy
 from typing import Any
 
 from compiler.regalloc.coloring.briggs import SpillMetric
@@ -18,12 +21,33 @@ from isa.errors import IloccError
 Plugin = Callable[..., Any]
 
 
+class _OwnRange(LiveRange):
+    """A plug-in's copy of a range. It goes by its name, not by its place in memory, so that a set
+    of ranges has the same order in every run, and a student gets the same score."""
+
+    def __hash__(self) -> int:
+        return zlib.crc32(self.name.encode())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LiveRange) and self.name == other.name
+
+    def __lt__(self, other: LiveRange) -> bool:
+        """Breaks the ties of tuples such as `(cost, live_range)`."""
+        return self.name < other.name
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "_OwnRange":
+        """The copy needs its name before it can be a key in its partners' `copies`."""
+        twin = memo[id(self)] = copy(self)
+        vars(twin).update(deepcopy(vars(self), memo))
+        return twin
+
+
 def assigner(allocate: Plugin) -> Assigner:
     """`allocate(graph)` returns a register for each range. Those that it leaves out are spilled."""
 
     def assign(round_: Round, graph: InterferenceGraph) -> dict[LiveRange, int] | None:
         # The plug-in gets a graph of its own, which it is free to take apart.
-        own = round_.graph(graph.register_class)
+        own = round_.graph(graph.register_class, _OwnRange)
         original = dict(zip(own, graph, strict=True))
         registers = _valid_registers(allocate(own), original, graph)
         spills = Spills(round_, graph)
@@ -67,7 +91,14 @@ def _valid_registers(
 
 def metric(score: Plugin) -> SpillMetric:
     """`score(live_range, degree)` returns a number."""
-    return lambda live_range, degree: _number(score(live_range, degree), "spill metric")
+
+    def checked(live_range: LiveRange, degree: int) -> float:
+        value = score(live_range, degree)
+        if not isinstance(value, int | float) or math.isnan(value):
+            raise IloccError(f"the spill metric returned {value!r}, not a number")
+        return min(value, sys.float_info.max)  # infinity is for ranges that cannot be spilled
+
+    return checked
 
 
 def spill_method(choose: Plugin) -> SpillMethod:
@@ -102,12 +133,6 @@ def victim_chooser(choose: Plugin) -> Callable[[list[Value]], int]:
         return values.index(victim)
 
     return index
-
-
-def _number(value: object, role: str) -> float:
-    if not isinstance(value, int | float) or math.isnan(value):
-        raise IloccError(f"the {role} returned {value!r}, not a number")
-    return value
 
 
 def _kind(value: object) -> str:

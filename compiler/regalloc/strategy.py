@@ -1,5 +1,6 @@
 """The allocators. Each is a row that fills the engine's slots, and an option changes one."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -25,6 +26,11 @@ class Strategy(NamedTuple):
     def colors_split_graph(self) -> bool:
         """Whether colouring cannot fail, so that the coalescer does all of it."""
         return self.prespill != "none" and self.split == "extreme"
+
+    @property
+    def has_spill_slots(self) -> bool:
+        """Whether simplify and select run, and so `spill` and `spill_metric` have any effect."""
+        return self.assign in ("briggs", "chaitin") and not self.colors_split_graph
 
     @property
     def coalesces_exactly(self) -> bool:
@@ -115,7 +121,7 @@ def require_known(kind: str, name: str, known: Iterable[str]) -> None:
 
 def _require_workable(strategy: Strategy, given: list[str]) -> None:
     spill_options = [option for option in given if option.startswith("--spill")]
-    if not strategy.gap >= 0:
+    if not 0 <= strategy.gap < math.inf:
         raise UsageError("--gap takes a percentage of 0 or more")
     if strategy.assign == "local" and given:
         raise UsageError(f"the local allocator is a single pass, and has no slot for {given[0]}")
@@ -129,7 +135,7 @@ def _require_workable(strategy: Strategy, given: list[str]) -> None:
             f"{spill_options[0]} would have no effect: after prespilling and extreme splitting "
             "nothing is left to spill; add --allocator briggs"
         )
-    if spill_options and strategy.assign not in ("briggs", "chaitin"):
+    if spill_options and not strategy.has_spill_slots:
         raise UsageError(
             f"{spill_options[0]} is a part of simplify and select, which this allocator "
             "does not use; try --allocator briggs"

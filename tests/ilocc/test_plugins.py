@@ -1,3 +1,5 @@
+import copy
+import math
 import sys
 
 import pytest
@@ -112,3 +114,62 @@ def test_an_installed_package_registers_through_an_entry_point(tmp_path, monkeyp
     main(["list"])
     assert "course_tools:allocate" in capsys.readouterr().out
     del sys.modules["course_tools"]
+
+
+def in_order(graph, ranges):
+    registers = {}
+    for live_range in ranges:
+        if free := graph.free_registers(live_range, registers):
+            registers[live_range] = free[0]
+    return registers
+
+
+def test_an_allocator_that_goes_through_a_set_gives_the_same_code_each_time():
+    graphs = []  # kept alive, so that no run gets the addresses of the one before
+
+    def allocate(graph):
+        graphs.append(graph)
+        return in_order(graph, sorted(set(graph), key=lambda each: each.cost < math.inf))
+
+    assert len({ilocc.compile(KERNEL, k=4, allocator=allocate) for _ in range(3)}) == 1
+
+
+def test_ranges_can_be_sorted_in_tuples_and_deeply_copied():
+    def by_cost(graph):
+        return in_order(graph, [each for _, each in sorted((-each.cost, each) for each in graph)])
+
+    def on_a_copy(graph):
+        twin = copy.deepcopy(graph)
+        for live_range in graph:
+            live_range.neighbors.clear()
+        return by_cost(twin)
+
+    assert run(allocator=by_cost).output == gcc_output(KERNEL).output
+    assert run(allocator=on_a_copy).code == run(allocator=by_cost).code
+
+
+def test_an_infinite_metric_does_not_tie_with_a_range_too_short_to_spill():
+    text = """
+           br -> B
+        A: read => rt
+           write rt
+           write ra
+           write rb
+           write rc
+           halt
+        B: read => ra
+           read => rb
+           read => rc
+           br -> A
+    """
+    options = {"allocator": "chaitin", "spill_metric": lambda live_range, degree: math.inf}
+    assert ilocc.run(text=text, k=3, stdin="1 2 3 4", **options).output == "4\n1\n2\n3\n"
+
+
+def test_no_unsplit_gives_a_coalescer_in_the_engine_the_whole_graph():
+    def coalescer(graph):
+        raise LookupError("it was called")
+
+    text = "read => ra\ni2i ra => rb\nwrite rb"
+    with pytest.raises(ilocc.IloccError, match="it was called"):
+        ilocc.compile(text=text, allocator="briggs", coalescer=coalescer, unsplit=False)

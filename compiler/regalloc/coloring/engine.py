@@ -10,7 +10,7 @@ least one segment, so the engine ends.
 from collections import defaultdict
 from collections.abc import Callable
 
-from compiler.coalesce import Coalescer, merges
+from compiler.coalesce import merges
 from compiler.regalloc.coloring.ranges import InterferenceGraph, LiveRange
 from compiler.regalloc.coloring.round import Round
 from compiler.regalloc.constraints import pin_operands
@@ -38,7 +38,7 @@ def color(task: Task, assign: Assigner, strategy: Strategy, deadline: float | No
         if task.trace:
             for letter, interference in round_.interference.items():
                 task.trace(GraphBuilt.of(round_.task.function, letter, interference))
-        if _coalesce(round_, strategy.coalescer, deadline):
+        if _coalesce(round_, strategy, deadline):
             lives = _lives(task, strategy.remat, lives)
         elif (assignment := _assign(round_, assign)) is not None:
             round_.task.function.rename(assignment)
@@ -60,15 +60,17 @@ def _lives(task: Task, remat: bool, earlier: dict[Reg, Life]) -> dict[Reg, Life]
     return lives | {variable: life for variable, life in earlier.items() if life.is_spilled}
 
 
-def _coalesce(round_: Round, coalescer: str | Coalescer, deadline: float | None) -> bool:
+def _coalesce(round_: Round, strategy: Strategy, deadline: float | None) -> bool:
     """Merge ranges in the code without spills, and say whether any were.
 
     A register or a spill's temporary would pass on to its partner that it cannot be spilled, and a
     constant would lose its recipe. Their copies are left to biased select.
     """
+    if strategy.coalescer == "none":
+        return False
     renaming: dict[Reg, Reg] = {}
     whole = {v for v, life in round_.lives.items() if not life.is_spilled and not life.recipe}
-    for graph, _ in round_.interference.values() if coalescer != "none" else ():
+    for graph, _ in round_.interference.values():
         copies = [
             c for c in graph.affinity_edges() if {graph.names[c.a], graph.names[c.b]} <= whole
         ]
@@ -79,7 +81,14 @@ def _coalesce(round_: Round, coalescer: str | Coalescer, deadline: float | None)
         for copy in copies:
             offered.add_affinity(*copy)
         groups: dict[int, list[Reg]] = defaultdict(list)
-        leaders = merges(offered, coalescer, round_.task.trace, time_limit=seconds_until(deadline))
+        leaders = merges(
+            offered,
+            strategy.coalescer,
+            round_.task.trace,
+            unsplit=strategy.unsplit,
+            time_limit=seconds_until(deadline),
+            gap=strategy.gap,
+        )
         for name, leader in zip(graph.names, leaders, strict=True):
             if name in whole:
                 groups[leader].append(name)

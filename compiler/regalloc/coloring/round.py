@@ -28,8 +28,25 @@ class Round:
         insert_spill_code(self.task, filter(falls_apart, lives.values()), renaming)
         self.interference = build(self.task, dict(base.machine.registers), share_copies=True)
 
-    def graph(self, register_class: str) -> InterferenceGraph:
-        return _live_ranges(self, register_class)
+    def graph(self, register_class: str, kind: type[LiveRange] = LiveRange) -> InterferenceGraph:
+        """A new one on each call."""
+        graph = self.interference[register_class].graph
+        k = graph.k
+        ranges = {
+            node: kind(name, self.spill_cost(name), live_at=self.live_at[name].copy())
+            for node, name in enumerate(graph.names)
+            if node >= k
+        }
+        for node, live_range in ranges.items():
+            adjacent = sorted(graph.neighbors[node])
+            live_range.neighbors = [ranges[other] for other in adjacent if other >= k]
+            live_range.forbidden = frozenset(adjacent[: bisect_left(adjacent, k)])
+            for other, runs in graph.affinities[node].items():
+                if other >= k:
+                    live_range.copies[ranges[other]] = runs / WEIGHT_OF_ONE_RUN
+                else:
+                    live_range.preferred[other] = runs / WEIGHT_OF_ONE_RUN
+        return InterferenceGraph(self.task.function.name, register_class, k, list(ranges.values()))
 
     def spill_cost(self, name: Reg) -> float:
         """A store after each definition and a reload before each use, in runs of a load."""
@@ -102,23 +119,3 @@ class Round:
         if number < self.base.machine.caller_saved(register_class):
             points += [range(point, point + 1) for point in self.calls]
         return points
-
-
-def _live_ranges(round_: Round, register_class: str) -> InterferenceGraph:
-    graph = round_.interference[register_class].graph
-    k = graph.k
-    ranges = {
-        node: LiveRange(name, round_.spill_cost(name), live_at=round_.live_at[name])
-        for node, name in enumerate(graph.names)
-        if node >= k
-    }
-    for node, live_range in ranges.items():
-        adjacent = sorted(graph.neighbors[node])
-        live_range.neighbors = [ranges[other] for other in adjacent if other >= k]
-        live_range.forbidden = frozenset(adjacent[: bisect_left(adjacent, k)])
-        for other, runs in graph.affinities[node].items():
-            if other >= k:
-                live_range.copies[ranges[other]] = runs / WEIGHT_OF_ONE_RUN
-            else:
-                live_range.preferred[other] = runs / WEIGHT_OF_ONE_RUN
-    return InterferenceGraph(round_.task.function.name, register_class, k, list(ranges.values()))

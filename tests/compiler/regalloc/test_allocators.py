@@ -132,3 +132,9 @@ def test_no_register_is_saved_just_to_hold_a_constant():
 def test_a_read_before_any_write_is_zero_and_warned_of():
     with pytest.warns(UserWarning, match=r"<text>:2:1: warning: r2 may be read before"):
         assert ilocc.run(text="loadI 5 => r1\nadd r1, r2 => r3\nwrite r3", k=3).output == "5\n"
+
+
+@pytest.mark.parametrize("gap", ["-1", "inf", "nan"])
+def test_a_gap_must_be_a_percentage(gap):
+    with pytest.raises(ilocc.IloccError, match="--gap takes a percentage"):
+        ilocc.compile(text="nop", coalescer="exact", gap=float(gap))
