@@ -1,5 +1,6 @@
 """Runs one submission on one case, and judges what it prints."""
 
+import errno
 import os
 import signal
 import tempfile
@@ -56,12 +57,25 @@ def _run(attempt: Attempt, scratch: Path) -> Outcome:
     try:
         finished = run_limited(command, folder, environment, attempt.limits)
     except OSError as error:
-        return Outcome(Status.FAILED, f"cannot start {command[0]}: {error.strerror}")
+        return Outcome(
+            Status.FAILED, f"cannot start {command[0]}: {_why(error, folder / command[0])}"
+        )
     if finished.exceeded or finished.exit:
         return _failure(finished, attempt.limits)
     (output := scratch / "output").write_bytes(finished.output)
     signal.alarm(_JUDGING_SECONDS)
     return _judge(attempt, output)
+
+
+def _why(error: OSError, program: Path) -> str:
+    """The system's own words mislead: for a script that is there, it may say that it is not."""
+    if not os.path.isfile(program):
+        return str(error.strerror)
+    return {
+        errno.EACCES: "it is not executable; a zip file can lose that, and chmod +x restores it",
+        errno.ENOEXEC: "it is no program for this computer; a script needs a #! line",
+        errno.ENOENT: "what its #! line names is not installed, or the line has a Windows ending",
+    }.get(error.errno or 0, str(error.strerror))
 
 
 def _failure(finished: Finished, limits: Limits) -> Outcome:

@@ -82,8 +82,11 @@ def test_submissions_that_cannot_start_say_why(course, grade):
     script(course / "class/unzipped", padded(0))
     (course / "class/unzipped/alloc").chmod(0o644)
     (course / "class/empty").mkdir()
+    for name, text in ("windows", b"#!/bin/sh\r\ntrue\r\n"), ("bare", b"true\n"):
+        script(course / "class" / name, "")
+        (course / "class" / name / "alloc").write_bytes(text)
     messages = {name: entry["cases"][0]["message"] for name, entry in grade().items()}
-    assert messages == {
-        "empty": "cannot start ./alloc: No such file or directory",
-        "unzipped": "cannot start ./alloc: Permission denied",
-    }
+    assert messages["empty"] == "cannot start ./alloc: No such file or directory"
+    assert "chmod +x" in messages["unzipped"]
+    assert "Windows ending" in messages["windows"]
+    assert "needs a #! line" in messages["bare"]
