@@ -18,7 +18,16 @@ from ilocc.commands.progress import progress_bar
 from ilocc.comparing import formats
 from ilocc.comparing.cells import run_cells
 from ilocc.comparing.plot import as_svg
-from ilocc.comparing.study import BY_ADDRESS, BY_ALLOCATOR, BY_COALESCER, METRICS, Axis, Size, Study
+from ilocc.comparing.study import (
+    BY_ADDRESS,
+    BY_ALLOCATOR,
+    BY_COALESCER,
+    METRICS,
+    Axis,
+    Size,
+    Study,
+    columns,
+)
 from ilocc.comparing.table import Table
 from ilocc.options import Options
 from ilocc.plugins import resolve
@@ -159,7 +168,7 @@ def _study(arguments: Namespace) -> Study:
     return Study(
         programs,
         axis,
-        {name: {axis.option: name} for name in names},
+        columns(axis, names, baseline, options),
         _sizes(arguments, axis, options),
         options._replace(stdin=_standard_input(programs.values(), options)),
         baseline,
@@ -174,6 +183,8 @@ def _axis(arguments: Namespace) -> tuple[Axis, list[str]]:
     for axis in _AXES.values():
         if single := getattr(arguments, axis.option):
             return axis, single.split(",")
+    if arguments.spill or arguments.spill_metric:
+        return BY_ALLOCATOR, []
     return BY_ADDRESS if arguments.address_counts else BY_ALLOCATOR, ["all"]
 
 

@@ -45,6 +45,27 @@ BY_COALESCER = Axis("coalescer", COALESCERS, "moves", "iterated", "exact", ["ilp
 BY_ADDRESS = Axis("address", ADDRESS_METHODS, "updates", "priority", "optimal")
 
 
+def columns(
+    axis: Axis, names: Sequence[str], baseline: str, options: Options
+) -> dict[str, dict[str, Any]]:
+    """The options that each column sets, by its heading.
+
+    `--spill` and `--spill-metric` make a new allocator of each one that has those slots. The
+    baseline also stays as it is, or there would be nothing to measure them against.
+    """
+    slots = {slot: getattr(options, slot) for slot in ("spill", "spill_metric")}
+    if axis is not BY_ALLOCATOR or not any(slots.values()):
+        return {name: {axis.option: name} for name in names}
+    found: dict[str, dict[str, Any]] = {}
+    for name in names:
+        has_slots = name in ALLOCATORS and ALLOCATORS[name].has_spill_slots
+        if name == baseline or not has_slots:
+            found[name] = {axis.option: name} | dict.fromkeys(slots)
+        if has_slots:
+            found["+".join([name, *filter(None, slots.values())])] = {axis.option: name}
+    return found
+
+
 class Size(NamedTuple):
     """Numbers of registers. None leaves one to the machine."""
 

@@ -159,3 +159,15 @@ def test_ctrl_c_ends_in_one_line_and_leaves_no_worker(compare):
         assert process.communicate()[1] == "ilocc: interrupted\n"
     with pytest.raises(ProcessLookupError):
         os.kill(int(started.read_text().split()[0]), 0)
+
+
+def test_a_spill_metric_is_measured_against_the_baseline_without_it(compare):
+    Path("worst.py").write_text("def metric(live_range, degree): return -live_range.cost")
+    status, out, _ = compare("crowded.i", "-k", "3", "--spill-metric", "worst.py:metric", "--json")
+    spills = {result["method"]: result["spills"] for result in json.loads(out)["results"]}
+    assert status == 0
+    assert list(spills) == ["briggs", "briggs+worst.py:metric", "optimal"]
+    plain = {"k": 3, "allocator": "briggs"}
+    assert spills["briggs"] == ilocc.run("crowded.i", **plain).spills
+    worst = ilocc.run("crowded.i", **plain, spill_metric="worst.py:metric").spills
+    assert spills["briggs+worst.py:metric"] == worst != spills["briggs"]
