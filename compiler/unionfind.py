@@ -15,7 +15,8 @@ class UnionFind(Generic[Item]):
     def find(self, item: Item) -> Item:
         parent = self._parent
         while item in parent:
-            parent[item] = item = parent.get(parent[item], parent[item])
+            parent[item] = grandparent = parent.get(parent[item], parent[item])
+            item = grandparent
         return item
 
     def union(self, kept: Item, absorbed: Item) -> None:

@@ -94,7 +94,10 @@ def _unite(function: Function, liveness: Liveness, copies: list[_Copy]) -> dict[
     groups: dict[int, list[Reg]] = defaultdict(list)
     for register, leader in zip(node, merges(graph, "aggressive"), strict=True):
         groups[leader].append(register)
-    return {r: name for group in groups.values() for name in [best_name(group)] for r in group}
+    renaming: dict[Reg, Reg] = {}
+    for group in groups.values():
+        renaming |= dict.fromkeys(group, best_name(group))
+    return renaming
 
 
 def best_name(registers: list[Reg]) -> Reg:

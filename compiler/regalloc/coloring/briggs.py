@@ -45,6 +45,7 @@ class Briggs:
         degree = {live_range: live_range.degree for live_range in graph}
         low = [live_range for live_range in graph if degree[live_range] < k][::-1]
         order = {live_range: index for index, live_range in enumerate(graph)}
+        # Scores, each with the range's index and its degree then. One is stale if that has fallen.
         queue: list[tuple[float, int, int]] = []
         changed = dict.fromkeys(graph)
         while degree:
@@ -81,10 +82,11 @@ class Briggs:
         live_range: LiveRange,
         registers: dict[LiveRange, int],
     ) -> bool:
-        """Chaitin's allocator coalesces with registers, for which its only bias stands in here."""
+        """Give the range a register, and say whether one was free."""
         if not (free := graph.free_registers(live_range, registers)):
             return False
         if not self.optimistic:
+            # Chaitin has no bias, but he coalesces ranges with registers. This stands in for that.
             free.sort(key=lambda number: (-live_range.preferred.get(number, 0), number))
         registers[live_range] = free[0]
         if trace := round_.task.trace:

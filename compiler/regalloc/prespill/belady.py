@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from compiler.analysis.cfg import Cfg
-from compiler.analysis.loops import Loop, Loops
+from compiler.analysis.loops import Loops
 from compiler.regalloc.events import Evicted
 from compiler.regalloc.lives import MEMORY_COST, Crossing, Life, Segment, Stretch
 from compiler.regalloc.prespill.problem import Problem
@@ -99,14 +99,14 @@ class _Belady:
             for c in self.candidates[label]
             if c.segment is c.stretch.segments[0] and not c.stretch.is_written
         ]
-        if loop := self.loops.by_header.get(label):
-            self._enter_loop(loop, entering)
+        if label in self.loops.by_header:
+            self._enter_loop(entering)
             return
         for _, stretch, segment in entering:
             held = sum(c.weight for c in self.arrivals[stretch] if c.source.segments[-1].held)
             segment.held = 2 * held >= sum(c.weight for c in self.arrivals[stretch])
 
-    def _enter_loop(self, loop: Loop, entering: list[_Candidate]) -> None:
+    def _enter_loop(self, entering: list[_Candidate]) -> None:
         """Values that the loop does not use stay out. `exchange` lets them in if there is room."""
         for candidate in entering:
             candidate.segment.held = (
@@ -116,8 +116,6 @@ class _Belady:
     def run_through(self, label: str) -> None:
         problem = self.problem
         waiting = [c for c in self.candidates[label] if c.segment.held and problem.span[c.segment]]
-        if not waiting:
-            return
         waiting.sort(key=lambda c: -problem.span[c.segment].start)
         held: list[_Candidate] = []
         while waiting:

@@ -52,7 +52,7 @@ class Problem:
         ]
         self.points = [point for point, tight in enumerate(is_tight) if tight]
         self.room = [room[point] for point in self.points]
-        self.tight_before = before = [0, *accumulate(is_tight)]
+        before = [0, *accumulate(is_tight)]  # how many tight points come before each point
         self.lives: list[Life] = []
         self.span: dict[Segment, range] = {}
         self.scratch: dict[Stretch, int] = {}
