@@ -150,6 +150,8 @@ def main() -> int:
         f"{f.stem} with {k}" for f in files for k in REGISTERS if speed_up(f, "growth", k) < 0
     ]
     print(f"\n`growth` is slower than `priority` on: {', '.join(slower) or 'none'}")
+    share = fmean(run(f, "priority").updates / run(f, "priority").cycles for f in files)
+    print(f"With 8 address registers, updates are {share:.1%} of the cycles of `priority`")
     ours, baseline = ([seconds(f, method) for f in files] for method in ("growth", "priority"))
     print(
         f"The pass takes {median(ours) * 1000:.0f} ms at the median and {max(ours) * 1000:.0f} ms "

@@ -1,10 +1,9 @@
 """Address registers: every load and store of a DSP goes through one, with few updates.
 
-evolution             each address as a polynomial
-partition, region     the references and joins that are solved together
-plan                  what a method chooses, and what that costs
-priority, local, tail_head, search (the default), optimal     the methods
-rewrite, arithmetic   from any plan to code
+`evolution` finds each address as a polynomial, and `partition` divides a function into regions.
+A method only chooses a `plan` for a region: see `priority`, `local`, `tail_head`, `search` (the
+method `growth`) and `optimal`. They build on `growth`, `merge` and `modify`. `rewrite` turns any
+plan into code.
 """
 
 from collections.abc import Mapping

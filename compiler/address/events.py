@@ -83,8 +83,8 @@ class Range:
 class RangesMerged:
     """`updates` are the update instructions that the merged range needs.
 
-    For `tail-head` the `cost` is how often they run. For `growth` it is what the merge adds to the
-    costs of the two ranges, so a gain is negative.
+    For `tail-head` the `cost` counts them, times ten for each loop around. For `growth` it is what
+    the merge adds to the costs of the two ranges, so a gain is negative.
     """
 
     function: str

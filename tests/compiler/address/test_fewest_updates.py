@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import pytest
 
-from compiler.address import assign_addresses
+from compiler.address import assign_addresses, partition
 from compiler.address.assign import assign
 from compiler.address.labelling import Labelling
 from compiler.address.merge import cheapest
@@ -132,6 +132,11 @@ def test_without_time_nothing_is_proved_and_the_code_still_runs():
     program = in_ssa(loop_text([("head", 0), ("then", 3), ("tail", 1)], 2), dsp(2, 1))
     assert not assign_addresses(program, "optimal", time_limit=0)
     assert simulate(program).counts.updates > 0
+
+
+def test_a_region_that_had_to_be_cut_is_not_proved(monkeypatch):
+    monkeypatch.setattr(partition, "LARGEST_REGION", 4)
+    assert not assign_addresses(in_ssa(loop_text([("head", 0), ("tail", 1)], 1), dsp()), "optimal")
 
 
 @pytest.mark.parametrize("seed", range(20))

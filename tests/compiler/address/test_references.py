@@ -113,3 +113,10 @@ def test_registers_that_the_input_names_keep_their_meaning(method):
     """
     program = in_ssa(text, dsp(1, 1))
     assert touched(assigned(program, method)) == touched(program)
+
+
+@pytest.mark.parametrize(("kernel", "address", "modify"), [("mat1x3", 1, 0), ("convolution", 1, 4)])
+def test_growth_does_not_buy_updates_with_cycles(kernel, address, modify):
+    options = {"target": "dsp", "address_registers": address, "modify_registers": modify}
+    growth, priority = (ilocc.run(kernel, address=m, **options) for m in ("growth", "priority"))
+    assert growth.cycles <= priority.cycles

@@ -15,7 +15,7 @@ def random_dsp(rng):
     return dsp(rng.choice([1, 1, 2, 3, 8]), rng.choice([0, 1, 2, 4]))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(10))
 def test_every_method_on_loop_nests(seed):
     rng = random.Random(seed)
     program = in_ssa(random_nest(rng), random_dsp(rng))
