@@ -56,7 +56,7 @@ class Builder:
         classes = register_classes(type)
         endings = ("_lo", "_hi") if len(classes) == 2 else ("",)
         return tuple(
-            self._register_names.fresh(letter + (name or "unnamed") + ending)
+            self._register_names.fresh(letter + name + ending)
             for letter, ending in zip(classes, endings, strict=True)
         )
 

@@ -116,12 +116,12 @@ def parameters(unit: Unit, nodes: list[Node]) -> list[Variable]:
     for node in nodes:
         if isinstance(node, c_ast.EllipsisParam):
             continue
-        param = Variable(node.name or "", _parameter_type(unit, node.type), node.coord)
+        param = Variable(node.name or "unnamed", _parameter_type(unit, node.type), node.coord)
         if isinstance(param.type, Void):
             if len(nodes) > 1 or node.name:
                 raise IloccError("a parameter cannot be void", node.coord)
             continue
-        if param.name and unit.scope.names.setdefault(param.name, param) is not param:
+        if node.name and unit.scope.names.setdefault(param.name, param) is not param:
             raise IloccError(f"two parameters are called '{param.name}'", node.coord)
         params.append(param)
     return params

@@ -28,6 +28,10 @@ def test_only_a_local_whose_address_is_taken_is_in_the_frame():
     assert compiled(text).functions["f"].locals == {"b": 4, "c": 6}
 
 
+def test_a_parameter_without_a_name_can_live_in_the_frame():
+    assert compiled("void f(volatile int, int) {}").functions["f"].locals == {"unnamed": 4}
+
+
 def test_an_array_reference_has_an_index_for_each_rank():
     found = instructions("short m[4][5]; int f(int i, int j) { return m[i][j]; }")
     indices = [(instr.uses[1], instr.imm) for instr in found if instr.op is INDEX]
