@@ -46,10 +46,26 @@ def explain(divergence: DivergenceError, lockstep: Lockstep) -> Flaw:
         return _Search(lockstep).blame(use)
     if flaw := botched_spill(expected, actual, lockstep.addresses):
         return flaw
+    if expected and actual and _is_stray_spill(visit, expected, actual):
+        return different_effects(expected, actual, lockstep)
     for old_at, old, new_at, new in _suspects(visit, expected, actual):
         if found := _wrong_operand(_Point(visit, old_at, new_at), old, new):
             return _Search(lockstep).blame(found)
     return different_effects(expected, actual, lockstep)
+
+
+def _is_stray_spill(visit: Visit, expected: Step, actual: Step) -> bool:
+    """Whether a right value is stored elsewhere, before the one that is due has even been made."""
+    if {expected.instr.op.kind, actual.instr.op.kind} != {Kind.STORE}:
+        return False
+    start = visit.start
+    old, new = History(start.variables, visit.original), History(start.registers, visit.allocated)
+    return (
+        expected.cell != actual.cell
+        and old.has_seen(actual.operands[0], len(old.steps))
+        and not new.has_seen(expected.operands[0], len(new.steps))
+        and expected.operands[0] not in start.slots.values()
+    )
 
 
 def _suspects(

@@ -118,7 +118,8 @@ def test_arguments_beyond_the_registers_travel_by_the_convention():
 def test_code_that_cannot_be_loaded_is_refuted():
     before = ".function main(); ret"
     assert judge(*both(before, ".function start(); ret")).verdict == "refuted"
-    assert judge(*both(before, ".data x, 1000000000;" + before)).verdict == "refuted"
+    all_of_memory = f".data x, {(64 << 20) - 8};"
+    assert judge(*both(before, all_of_memory + before)).verdict == "refuted"
 
 
 def test_functions_without_a_main_are_proved_without_counts():

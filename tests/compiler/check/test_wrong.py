@@ -265,3 +265,13 @@ def test_a_changed_computation_is_told_what_the_original_does():
         "read => ra; addI ra, 1 => rb; write rb", "read => r0; subI r0, 1 => r0; write r0"
     )
     assert flaw.message.endswith("nothing does 'addI ra, 1 => rb' (line 2 of the original)")
+
+
+def test_a_spill_outside_the_spill_area_is_told_where_it_may_go():
+    flaw = flaw_of_wrong(
+        "read => ra; addI ra, 1 => rb; store rb => ra; output 0",
+        "read => r0; loadI 0 => r1; store r0 => r1; addI r0, 1 => r2; store r2 => r0; output 0",
+        "comp506",
+    )
+    assert flaw.position.line == 3
+    assert flaw.message.endswith("its address must be a known constant from 32768 up")
