@@ -41,11 +41,11 @@ def through(spare: Reg, cycle: tuple[Reg, ...]) -> list[tuple[Reg, Reg]]:
     return [(chain[at - 1], chain[at]) for at in range(len(chain) - 1, 0, -1)]
 
 
-def expand_virtual(copy: Instr, temporary: Callable[[str], Reg]) -> list[Instr]:
-    """Before allocation there is always a spare register."""
+def expand_with_spare(copy: Instr, spare: Callable[[str], Reg]) -> list[Instr]:
+    """Where a register of each class is sure to be free, as it is before allocation."""
     moves: list[tuple[Reg, Reg]] = []
     for step in in_sequence(dict(zip(copy.defs, copy.uses, strict=True))):
-        moves += [(step[0], step[1])] if len(step) == 2 else through(temporary(step[0][0]), step)
+        moves += [(step[0], step[1])] if len(step) == 2 else through(spare(step[0][0]), step)
     return [copy_instr(source, target, copy.position) for source, target in moves]
 
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from compiler.analysis.liveness import Liveness
 from compiler.coalesce import Graph, merges
-from compiler.regalloc.copies import expand_virtual
+from compiler.regalloc.copies import expand_with_spare
 from compiler.regalloc.lives import is_idle
 from compiler.regalloc.remat import recipes
 from compiler.regalloc.task import Task, weight
@@ -134,7 +134,7 @@ def _expand_copies(function: Function) -> None:
         code: list[Instr] = []
         for instr in block.instrs:
             if instr.op is PARALLEL_COPY:
-                code += expand_virtual(instr, names.temporary)
+                code += expand_with_spare(instr, names.temporary)
             elif not is_idle(instr):
                 code.append(instr)
         block.instrs = code

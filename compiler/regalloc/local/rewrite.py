@@ -8,9 +8,9 @@ from compiler.regalloc.local.placement import Placement
 from compiler.regalloc.local.problem import RELOAD, SPILL, Problem, Step
 from compiler.regalloc.local.values import Value
 from isa.errors import IloccError, Position
-from isa.ir import FRAME_POINTER, Instr, Origin, Reg, copy_instr
+from isa.ir import FRAME_POINTER, Instr, Origin, Reg
 from isa.machine import lacking
-from isa.opcodes import CONSTANTS, Kind, Mode, Opcode, load_opcode, store_opcode
+from isa.opcodes import CONSTANTS, PARALLEL_COPY, Kind, Mode, Opcode, load_opcode, store_opcode
 
 _LOAD_ADDRESS = CONSTANTS["r"]
 _SPILL_CODE, _RELOAD_CODE = Origin.SPILL, Origin.RELOAD
@@ -131,14 +131,10 @@ class _Rewriter:
     def _move_results(self, ret: Instr) -> None:
         """Only the results are live here, and they never fill their class, so a cycle of copies
         finds a free register."""
-        sources = list(filter(self.values.owns, ret.uses))
-        source_of = {t: s for t, s in zip(self.names, sources, strict=False) if t != s}
-        while source_of:
-            target = next((t for t in source_of if t not in source_of.values()), None)
-            if target is None:
-                source, target = next(iter(source_of)), self.names[len(sources)]
-                source_of = {t: target if s == source else s for t, s in source_of.items()}
-            else:
-                source = source_of.pop(target)
-            self.code.insert(-1, copy_instr(source, target, ret.position))
+        from compiler.regalloc.copies import expand_with_spare  # 412alloc starts sooner without it
+
+        sources = tuple(filter(self.values.owns, ret.uses))
+        targets = tuple(self.names[: len(sources)])
+        copy = Instr(PARALLEL_COPY, sources, targets, position=ret.position)
+        self.code[-1:-1] = expand_with_spare(copy, lambda _: self.names[len(sources)])
         ret.uses = self._renamed(ret.uses, self.names)
