@@ -8,7 +8,7 @@ from ilocc import frontend
 from ilocc.job import Job
 from ilocc.options import Options
 from ilocc.result import Result, measure
-from isa.errors import Source
+from isa.errors import Source, suggestion
 from isa.files import source_from_text
 
 File = str | os.PathLike[str]
@@ -36,7 +36,7 @@ def compile(
 
 def sim(file: File | None = None, *, text: str | None = None, **options: Any) -> Result:
     """Simulate ILOC as it stands."""
-    settings = Options(**options)
+    settings = _options(options)
     if (file is None) == (text is None):
         raise TypeError("sim takes either a file or text")
     (source,) = _sources(() if file is None else (file,), text)
@@ -44,7 +44,17 @@ def sim(file: File | None = None, *, text: str | None = None, **options: Any) ->
 
 
 def _job(files: tuple[File, ...], text: str | None, options: dict[str, Any]) -> Job:
-    return Job(_sources(files, text), Options(**options), warn=warnings.warn)
+    return Job(_sources(files, text), _options(options), warn=warnings.warn)
+
+
+def _options(given: dict[str, Any]) -> Options:
+    """A string or a dict in place of a list would be taken apart, and mean something else."""
+    for name, value in given.items():
+        if name not in Options._fields:
+            raise TypeError(f"there is no option '{name}'{suggestion(name, Options._fields)}")
+        if name in ("defines", "include_dirs", "args") and isinstance(value, str | dict):
+            raise TypeError(f"{name} takes a list, with an item for each word of the command line")
+    return Options(**given)
 
 
 def _sources(files: tuple[File, ...], text: str | None) -> list[Source]:

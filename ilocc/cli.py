@@ -89,8 +89,22 @@ def _dispatch(arguments: list[str]) -> int:
         allow_abbrev=False,
     )
     command.configure(parser)
-    status: int = command.execute(parser.parse_intermixed_args(arguments[1:]))
+    status: int = command.execute(parser.parse_intermixed_args(_presets_last(arguments[1:])))
     return status
+
+
+def _presets_last(arguments: list[str]) -> list[str]:
+    """The courses' simulators are called as `-i 1024 3 4 FILE`, and -i would swallow that file."""
+    others: list[str] = []
+    presets: list[str] = []
+    into = others
+    for word in arguments:
+        if word == "-i":
+            into = presets
+        elif not word.lstrip("+-")[:1].isdigit() or word.endswith((".c", ".i", ".iloc")):
+            into = others
+        into.append(word)
+    return arguments if "--" in arguments else others + presets
 
 
 def _overview() -> str:

@@ -92,5 +92,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """`; did you mean X?` for the nearest known name, or nothing if none is near."""
     from difflib import get_close_matches
 
-    nearest = get_close_matches(word[:100], sorted(known), n=1)
-    return f"; did you mean '{nearest[0]}'?" if nearest else ""
+    bare = {name.lstrip("-"): name for name in sorted(known)}  # dashes make all flags look alike
+    nearest = get_close_matches(word[:100].lstrip("-"), bare, n=1)
+    return f"; did you mean '{bare[nearest[0]]}'?" if nearest else ""

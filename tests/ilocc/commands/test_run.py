@@ -37,6 +37,24 @@ def test_i_replaces_the_files_own_input(capsys):
     assert printed(capsys, "sim", "sum_of_squares", "-i", 1024, 2, -3, 2).startswith("13\n2\n")
 
 
+def test_i_may_come_before_the_file_as_in_the_courses_simulators(capsys):
+    assert printed(capsys, "sim", "-i", 1024, 2, -3, 2, "sum_of_squares").startswith("13\n2\n")
+
+
+def test_a_flag_that_is_like_no_other_gets_no_suggestion(capsys):
+    assert main(["run", "fir8", "--emit", "ssa"]) == 2
+    assert "did you mean" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [({"defines": {"N": 3}}, "takes a list"), ({"alocator": "briggs"}, "mean 'allocator'")],
+)
+def test_the_api_refuses_options_that_it_would_misread(options, message):
+    with pytest.raises(TypeError, match=message):
+        ilocc.run(text="int main(void) { return N; }", **options)
+
+
 def test_c_from_standard_input_exits_with_0_whatever_main_returns(capsys, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"int main() { return N; }")))
     assert json.loads(printed(capsys, "run", "-", "-DN=7", "--json"))["exit"] == 7
