@@ -76,10 +76,26 @@ def _submission(name: str, path: Path, suite: Suite, results: Path) -> Submissio
         choice = f"--{plugin.slot}", f"{plugin.file}:{plugin.function}"
         command = (*_COMPILE, "--target", suite.target, *plugin.options, *choice)
         return Submission(name, command, files, digest)
+    if misplaced := _misplaced(files, suite):
+        return Submission(name, (), {}, digest, problem=misplaced)
     if suite.command:
         return Submission(name, suite.command, files, digest)
     assert plugin
     return Submission(name, (), {}, digest, problem=f"it has no file {plugin.file}")
+
+
+def _misplaced(files: dict[str, Path], suite: Suite) -> str | None:
+    """An archive often unpacks into a folder of its own."""
+    wanted = [suite.plugin.file] if suite.plugin else []
+    if suite.command:
+        if not suite.command[0].startswith("./") or os.path.normpath(suite.command[0]) in files:
+            return None
+        wanted.append(suite.command[0])
+    for name in map(os.path.normpath, wanted):
+        for file in files:
+            if file.endswith(os.sep + name):
+                return f"{name} must be at the top of the submission, not at {file}"
+    return None
 
 
 def _single_file(path: Path, suite: Suite) -> dict[str, Path]:

@@ -82,11 +82,13 @@ def test_submissions_that_cannot_start_say_why(course, grade):
     script(course / "class/unzipped", padded(0))
     (course / "class/unzipped/alloc").chmod(0o644)
     (course / "class/empty").mkdir()
+    script(course / "class/nested/lab2", padded(0))
     for name, text in ("windows", b"#!/bin/sh\r\ntrue\r\n"), ("bare", b"true\n"):
         script(course / "class" / name, "")
         (course / "class" / name / "alloc").write_bytes(text)
     messages = {name: entry["cases"][0]["message"] for name, entry in grade().items()}
     assert messages["empty"] == "cannot start ./alloc: No such file or directory"
+    assert messages["nested"].endswith("at the top of the submission, not at lab2/alloc")
     assert "chmod +x" in messages["unzipped"]
     assert "Windows ending" in messages["windows"]
     assert "needs a #! line" in messages["bare"]
