@@ -11,10 +11,9 @@ import ilocc
 from tests.support.processes import finished
 
 LONG = sys.getrecursionlimit() + 100
-SETTINGS = [{"optimize": 0}, {"optimize": 1, "target": "dsp", "allocator": "briggs"}]
 
 
-@pytest.mark.parametrize("options", SETTINGS)
+@pytest.mark.parametrize("options", [{}, {"optimize": 1, "target": "dsp", "allocator": "briggs"}])
 def test_a_long_chain_of_blocks(options):
     links = [f"L{n}: addI r1, 1 => r1\ncbr r1 -> L{n + 1}, L{LONG}" for n in range(LONG)]
     text = "\n".join(["read => r1", *links, f"L{LONG}: write r1"])

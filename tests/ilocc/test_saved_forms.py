@@ -97,13 +97,8 @@ def from_a_slide(text):
 
 
 @pytest.fixture
-def save(tmp_path):
-    def saved(content, suffix):
-        path = tmp_path / f"Mes données (2){suffix.upper()}"
-        path.write_bytes(content)
-        return path
-
-    return saved
+def save(saved):
+    return lambda content, suffix: saved(f"Mes données (2){suffix.upper()}", content)
 
 
 @pytest.fixture
@@ -160,8 +155,8 @@ def test_a_plug_in(form, save, answer):
 
 
 @each_form()
-def test_a_suite(form, save, tmp_path):
-    (tmp_path / "sum.i").write_bytes(form(ILOC))
+def test_a_suite(form, save, saved):
+    saved("sum.i", form(ILOC))
     suite = read_suite(str(save(form(SUITE), ".yaml")))
     assert (suite.title, suite.baseline, [case.k for case in suite.cases]) == (
         "Résumé",
