@@ -184,7 +184,7 @@ def _axis(arguments: Namespace) -> tuple[Axis, list[str]]:
         if single := getattr(arguments, axis.option):
             return axis, single.split(",")
     if arguments.spill or arguments.spill_metric:
-        return BY_ALLOCATOR, []
+        return BY_ALLOCATOR, ["briggs"]
     return BY_ADDRESS if arguments.address_counts else BY_ALLOCATOR, ["all"]
 
 
