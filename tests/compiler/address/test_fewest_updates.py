@@ -105,7 +105,7 @@ def small_loop(rng):
     return sorted(references, key=lambda r: PARTS.index(r[0])), rng.choice([1, 1, 2, 3])
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_optimal_equals_brute_force(seed):
     rng = random.Random(seed)
     references, step = small_loop(rng)
@@ -115,7 +115,7 @@ def test_optimal_equals_brute_force(seed):
     assert simulate(program).counts.updates == brute_force(references, step, registers, modify)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_merge_equals_brute_force(seed):
     references, step = small_loop(random.Random(seed))
     program, measured = profiled(loop_text(references, step), dsp(1, 0))

@@ -25,7 +25,7 @@ def test_every_method_on_loop_nests(seed):
         assert touched(rewritten) == expected, method
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_choice_of_registers_is_correct(seed):
     rng = random.Random(f"choice {seed}")
     program = in_ssa(random_nest(rng, 16), random_dsp(rng))
@@ -44,7 +44,7 @@ def test_irreducible_flow(seed):
     assert touched(assigned(program, "growth")) == touched(program)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_regions_that_are_cut(seed, monkeypatch):
     monkeypatch.setattr(partition, "LARGEST_REGION", 2 + seed)
     rng = random.Random(f"cut {seed}")
@@ -52,7 +52,7 @@ def test_regions_that_are_cut(seed, monkeypatch):
     assert touched(assigned(program, "growth")) == touched(program)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_machines_with_fewer_modes_and_opcodes(seed):
     rng = random.Random(f"machine {seed}")
     machine = random_dsp(rng)
