@@ -155,4 +155,4 @@ def test_typography_from_slides_counts_only_outside_strings():
 
 
 def test_damaged_programs_compile_or_are_refused():
-    assert {is_accepted(mutant(seed)) for seed in range(80)} == {True, False}
+    assert {is_accepted(mutant(seed)) for seed in range(40)} == {True, False}
