@@ -14,7 +14,7 @@ DEFAULT_MACHINE = "risc"
 MOST_MEMORY = 1 << 30
 
 _FOLDER = Path(__file__).parent / "machines"
-_MOST_LATENCY = 10_000
+_MOST_LATENCY = 1_000  # each load looks through the stores of as many cycles
 
 
 def builtin_machines() -> list[str]:

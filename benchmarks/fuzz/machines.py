@@ -68,7 +68,7 @@ def _other_values(rng: Random, keys: dict[str, object]) -> dict[str, object]:
         {"opcodes": [name for name in opcodes if rng.random() < share]},
         {"opcodes": [name for name in opcodes if dropped not in name]},
         {"addressing": [mode.value for mode in Mode if rng.random() < 0.6]},
-        {"latencies": {rng.choice(["load", "store", "add", "br", "call"]): rng.choice([2, 10000])}},
+        {"latencies": {rng.choice(["load", "store", "add", "br", "call"]): rng.choice([2, 1000])}},
         {"memory": rng.choice([1024, 1027, 4099, 70_001, 1 << 30])},
         {"and_or": rng.choice(["logical", "bitwise"]), "branch_syntax": "rutgers"},
     ]

@@ -64,7 +64,7 @@ def test_k_gives_no_float_registers_to_a_machine_without_them():
         ({"memory": 1 << 40}, 2, "must be from 1024 to 1073741824"),
         ({"addressing": "offset"}, 3, "expected a list"),
         ({"opcodes": "[mul]"}, 4, "'mul' is not known; did you mean 'mult'?"),
-        ({"latencies": "{load: 0}"}, 5, "machine.latencies.load: must be from 1 to"),
+        ({"latencies": "{store: 1001}"}, 5, "machine.latencies.store: must be from 1 to 1000"),
         ({"caller_saved": "nan"}, 5, "must be from 0 to 1"),
         ({"spill_area": "1022"}, 5, "must be a multiple of 4"),
         ({"opcodes": "[call]", "spill_area": "top"}, 5, "without calls and float registers"),
