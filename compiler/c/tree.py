@@ -248,7 +248,7 @@ class Case(NamedTuple):
 
 @dataclass(eq=False, repr=False)
 class Switch(Statement):
-    """The labels of the `cases`, which are in ascending order, lie within `body`."""
+    """The labels of the `cases`, in ascending order, lie within `body`, unless it is a `goto *`."""
 
     subject: Expr
     body: Statement

@@ -50,6 +50,14 @@
 #define __UINT16_TYPE__ unsigned short
 #define __UINT32_TYPE__ unsigned int
 #define __UINT64_TYPE__ unsigned long long
+#define __INT_LEAST8_TYPE__ signed char
+#define __INT_LEAST16_TYPE__ short
+#define __INT_LEAST32_TYPE__ int
+#define __INT_LEAST64_TYPE__ long long
+#define __UINT_LEAST8_TYPE__ unsigned char
+#define __UINT_LEAST16_TYPE__ unsigned short
+#define __UINT_LEAST32_TYPE__ unsigned int
+#define __UINT_LEAST64_TYPE__ unsigned long long
 #define __FLT_MANT_DIG__ 24
 #define __FLT_EPSILON__ 0x1p-23F
 #define __FLT_MIN__ 0x1p-126F
@@ -64,6 +72,11 @@
 #define __builtin_va_start(list, ...) ((void)((list) = __builtin_va_arguments()))
 #define __builtin_va_copy(to, from) ((void)((to) = (from)))
 #define __builtin_va_end(list) ((void)(list))
+#define __va_copy __builtin_va_copy
+#define __builtin_types_compatible_p(a, b) \
+    _Generic((const volatile __typeof__(a) *)0, const volatile __typeof__(b) *: 1, default: 0)
+#define __builtin_choose_expr(test, then, otherwise) \
+    _Generic((char (*)[1 + !(test)])0, char (*)[1]: then, default: otherwise)
 #define __builtin_trap() __builtin_abort()
 #define __builtin_unreachable() __builtin_abort()
 #define __builtin_prefetch(address, ...) ((void)(address))

@@ -14,7 +14,7 @@ from isa.errors import IloccError
 def holds(directive: Token, condition: list[Token], expander: Expander) -> bool:
     if not condition:
         raise IloccError(f"#{directive.text} needs a condition", directive.position)
-    tokens = expander.expand(_resolve_defined(condition, expander.macros))
+    tokens = expander.expand(_resolve_defined(condition, expander.macros), in_if=True)
     tokens = list(_resolve_defined(tokens, expander.macros))
     for name, following in pairwise(tokens):
         if name.kind is Kind.NAME and following.text == "(":

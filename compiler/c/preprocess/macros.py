@@ -82,18 +82,25 @@ class _Input:
         self.pending += reversed(replacement)
 
 
+def _awaits_name(tokens: list[Token]) -> bool:
+    """Whether they end in a `defined`, which a macro may bring into an `#if`."""
+    last = [token.text for token in tokens[-2:]]
+    return last[-1:] == ["defined"] or last == ["defined", "("]
+
+
 class Expander:
     def __init__(self, macros: dict[str, Macro]) -> None:
         self.macros = macros
         self._active: set[str] = set()
         self._made = 0
 
-    def expand(self, tokens: Iterator[Token], depth: int = 0) -> list[Token]:
+    def expand(self, tokens: Iterator[Token], depth: int = 0, in_if: bool = False) -> list[Token]:
         source = _Input(tokens, self._active)
-        output = []
+        output: list[Token] = []
         while token := source.read():
             macro = self.macros.get(token.text)
-            if macro is None or token.frozen or token.text in self._active:
+            is_kept = token.frozen or (in_if and _awaits_name(output))
+            if macro is None or is_kept or token.text in self._active:
                 output.append(token)
             elif macro.compute:
                 output.append(macro.compute(token))

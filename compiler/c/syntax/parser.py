@@ -34,6 +34,14 @@ class Range(c_ast.BinaryOp):  # type: ignore[misc]
     """gcc's `first ... last`, in a `case` or a designator."""
 
 
+class LabelAddress(c_ast.Goto):  # type: ignore[misc]
+    """gcc's `&&name`."""
+
+
+class ComputedGoto(c_ast.Return):  # type: ignore[misc]
+    """gcc's `goto *expr;`."""
+
+
 def parse_file(tokens: list[Token]) -> list[Node]:
     if not tokens:
         return []
@@ -103,6 +111,23 @@ class _Parser(StreamParser):
             raise IloccError(message, decls[-1].coord)
         self._expect("SEMI")
         return decls
+
+    def _parse_decl_body_with_spec(self, spec: Node, saw_type: bool) -> list[Node]:
+        self.declares_objects.append("typedef" not in spec["storage"])
+        nodes: list[Node] = super()._parse_decl_body_with_spec(spec, saw_type)
+        self.declares_objects.pop()
+        return nodes
+
+    def _parse_init_declarator(self, id_only: bool = False) -> Node:
+        """A name hides a typedef from the end of its declarator, not of the whole declaration."""
+        declarator = part = self._parse_id_declarator() if id_only else self._parse_declarator()
+        while not isinstance(part, c_ast.TypeDecl):
+            part = part.type
+        if self.declares_objects[-1]:
+            self._add_identifier(part.declname, part.coord)
+        if self._accept("EQUALS"):
+            return {"decl": declarator, "init": self._parse_initializer()}
+        return {"decl": declarator}
 
     def _parse_struct_declaration_list(self) -> list[Node]:
         members: list[Node] = []
@@ -193,8 +218,10 @@ class _Parser(StreamParser):
 
     def _parse_jump_statement(self) -> Node:
         if keyword := self._accept("GOTO"):
-            if self._peek_type() == "TIMES":
-                raise IloccError("computed goto is not supported", keyword.position)
+            if self._accept("TIMES"):
+                jump = ComputedGoto(self._parse_expression(), keyword.position)
+                self._expect("SEMI")
+                return jump
             self._force_name()
             self.index -= 1
         return super()._parse_jump_statement()
@@ -225,8 +252,9 @@ class _Parser(StreamParser):
         first = self._peek()
         if first.type == "LPAREN":
             return super()._parse_cast_expression()
-        if first.type == "LAND" and self._peek_type(2) == "ID":
-            raise IloccError("the address of a label is not supported", first.position)
+        if first.type == "LAND" and self._peek_type(2) in ("ID", "TYPEID"):
+            self._advance()
+            return LabelAddress(self._advance().value, first.position)
         node = self._parse_unary_expression()
         node.coord = first.position  # pycparser leaves a prefix operator out of the position
         return node
@@ -243,6 +271,22 @@ class _Parser(StreamParser):
         while following := self._accept("STRING_LITERAL"):
             pieces.append(following.value)
         return c_ast.Constant("string", pieces, first.position)
+
+    def _parse_initializer_item(self) -> Node:
+        """Before C99, gcc wrote `.x = 1` as `x: 1`."""
+        if self._peek_type() not in ("ID", "TYPEID") or self._peek_type(2) != "COLON":
+            return super()._parse_initializer_item()
+        name, _ = self._advance(), self._advance()
+        member = c_ast.ID(name.value, name.position)
+        return c_ast.NamedInitializer([member], self._parse_initializer())
+
+    def _parse_designation(self) -> list[Node]:
+        """Before C99, gcc wrote `[2] = 1` as `[2] 1`."""
+        is_subscript = self._peek_type() == "LBRACKET"
+        designators: list[Node] = self._parse_designator_list()
+        if not self._accept("EQUALS") and (len(designators) > 1 or not is_subscript):
+            self.expected("'='")
+        return designators
 
     def _parse_initializer_list(self) -> Node:
         start = self._peek().position

@@ -28,6 +28,7 @@ class StreamParser(CParser):  # type: ignore[misc]
         super().__init__()
         self.terminals = [*terminals, *[Terminal("END", "", end)] * 2]
         self.index = 0
+        self.declares_objects = [False]  # for each open declaration: whether it is no typedef
         self._typedef_names: set[str] = set()
         self._rereads_left = _MOST_REREADS * (len(terminals) + 10_000)
 

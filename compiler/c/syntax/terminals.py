@@ -114,6 +114,8 @@ class _Converter:
         word = _SPELLINGS.get(token.text, token.text)
         if word in ("asm", "typeof") and following.strip("_") in ("(", "volatile", "goto"):
             word = f"__{word}__"
+        if word == "__asm__" and (last := self._barrier(index, output)):
+            return last
         if word in _UNSUPPORTED:
             raise IloccError(f"{_UNSUPPORTED[word]} not supported", token.position)
         if word in ("__attribute__", "_Pragma"):
@@ -133,6 +135,28 @@ class _Converter:
                 "pack", [_terminal(Kind.NUMBER, self.packing[-1], token.position)], token
             )
         return index
+
+    def _barrier(self, index: int, output: list[Terminal]) -> int | None:
+        """`asm("" : "+r"(x))` has no instructions, so it becomes `(void)0, (void)(x)`.
+
+        Give the index of its last token. An input tied to an output is a move, and no barrier.
+        """
+        start = index + 1 + (self._text(index + 1).strip("_") == "volatile")
+        end, at = self.closers.get(start), start + 2
+        if end is None or self._text(start + 1) != '""' or self._text(at) not in (":", ")"):
+            return None
+        position = self.tokens[index].position
+        void = [_terminal(Kind.NAME, text, position) for text in ("(", "void", ")")]
+        code = [*void, _terminal(Kind.NUMBER, "0", position)]
+        while at < end:
+            if self._text(at) == "(" and at in self.closers:
+                if not re.fullmatch(r'"[=+&a-zA-Z,]+"', self._text(at - 1)):
+                    return None
+                code += [Terminal("COMMA", ",", position), *void]
+                code += self.convert(at, self.closers[at] + 1)
+            at = self.closers.get(at, at) + 1
+        output += code
+        return end
 
     def _attributes(self, index: int, end: int) -> list[Terminal]:
         output: list[Terminal] = []

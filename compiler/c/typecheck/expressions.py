@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pycparser import c_ast
 
 from compiler.c import tree, types
-from compiler.c.syntax.parser import Node, Range
+from compiler.c.syntax.parser import LabelAddress, Node, Range
 from compiler.c.tree import Constant, Expr, Variable
 from compiler.c.typecheck import calls, declarations, declarators, literals, operators, statements
 from compiler.c.typecheck.compatibility import compatible
@@ -188,4 +188,5 @@ _RULES: dict[type, Callable[[Unit, Node], Expr]] = {
     c_ast.FuncCall: lambda unit, node: calls.call(unit, node),
     c_ast.CompoundLiteral: lambda unit, node: declarations.compound_literal(unit, node),
     c_ast.Compound: lambda unit, node: statements.statement_expression(unit, node),
+    LabelAddress: lambda unit, node: statements.label_address(unit, node),
 }

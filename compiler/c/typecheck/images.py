@@ -6,7 +6,7 @@ from compiler.c import tree
 from compiler.c.tree import Constant, Expr, Image, Part, Stores, Variable
 from compiler.c.typecheck import folding
 from compiler.c.typecheck.scope import Unit
-from compiler.c.types import INT, Floating, Integer, Pointer, is_scalar
+from compiler.c.types import INT, Floating, Integer, Pointer, is_bool, is_scalar
 from isa.errors import IloccError, Position
 
 _MAX_IMAGE_BYTES = 256 << 20
@@ -80,7 +80,14 @@ def address(expr: Expr) -> Relocated | None:
         case tree.Cast() if known := address(expr.operand):
             if known[0] is None:
                 return None, int(folding.converted(known[1], expr.type))
+            if is_bool(expr.type):
+                return None, 1
             return known if expr.type.size == 4 else None
+        case tree.Not() if known := address(expr.operand):
+            return None, int(known == (None, 0))
+        case tree.Compare():
+            left, right = address(expr.left), address(expr.right)
+            return _compared(expr.operator, left, right) if left and right else None
         case tree.Binary() if type(expr) is tree.Binary:
             left, right = address(expr.left), address(expr.right)
             return _combined(expr, left, right) if left and right else None
@@ -94,6 +101,14 @@ def _combined(expr: tree.Binary, left: Relocated, right: Relocated) -> Relocated
     if expr.operator in ("+", "-") and right[0] is None:
         return _moved(left, right[1] if expr.operator == "+" else -right[1])
     return _moved(right, left[1]) if expr.operator == "+" and left[0] is None else None
+
+
+def _compared(operator: str, left: Relocated, right: Relocated) -> Relocated | None:
+    if left[0] is right[0]:
+        return None, int(folding.RELATIONS[operator](left[1], right[1]))
+    if operator in ("==", "!=") and (None, 0) in (left, right):  # no object is at 0
+        return None, int(operator == "!=")
+    return None
 
 
 def _place(expr: Expr) -> Relocated | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from compiler.c.limits import MAX_NESTING
 from compiler.c.syntax.parser import Node
-from compiler.c.tree import Constant, Label, Switch, Variable
+from compiler.c.tree import Case, Constant, Label, Switch, Variable
 from compiler.c.types import Signature, Type
 from isa.errors import IloccError, Position, describe
 
@@ -21,12 +21,14 @@ class Scope:
 
 @dataclass
 class FunctionContext:
-    """The lists are stacks: their last entries belong to the innermost loop or `switch`."""
+    """The last three lists are stacks: their tops belong to the innermost loop or `switch`."""
 
     name: str
     signature: Signature
     labels: dict[str, Label] = field(default_factory=dict)
     placed: set[str] = field(default_factory=set)
+    label_numbers: dict[str, int] = field(default_factory=dict)  # what `&&name` gives
+    addressed: list[Case] = field(default_factory=list)  # where `goto *` may lead
     breaks: list[Label] = field(default_factory=list)
     continues: list[Label] = field(default_factory=list)
     switches: list[Switch] = field(default_factory=list)

@@ -6,12 +6,12 @@ from itertools import pairwise
 from pycparser import c_ast
 
 from compiler.c import tree, types
-from compiler.c.syntax.parser import Node
+from compiler.c.syntax.parser import ComputedGoto, Node
 from compiler.c.tree import Block, Constant, Expr, Label, Statement
 from compiler.c.typecheck import declarations, expressions
 from compiler.c.typecheck.conversions import assigned, cast, promoted
 from compiler.c.typecheck.scope import FunctionContext, Unit
-from compiler.c.types import Integer, Void
+from compiler.c.types import Integer, Pointer, Void
 from isa.errors import IloccError, Position
 
 
@@ -144,6 +144,29 @@ def _jump(unit: Unit, node: Node) -> Statement:
     return tree.Goto(node.coord, labels[-1])
 
 
+def label_address(unit: Unit, node: Node) -> Expr:
+    """A label's "address" is its number, from 1, among those whose address is taken."""
+    if unit.function is None:
+        raise IloccError("the address of a label must be taken inside a function", node.coord)
+    label, cases = _named_label(unit, node), unit.function.addressed
+    label.is_target = True
+    number = unit.function.label_numbers.setdefault(label.name, len(cases) + 1)
+    if number > len(cases):
+        cases.append(tree.Case(number, number, label))
+    return Constant(Pointer(types.VOID), node.coord, number)
+
+
+def _computed_goto(unit: Unit, node: Node) -> Statement:
+    """A switch on the label's number. It shares the function's cases, as more may follow."""
+    target = expressions.value(unit, node.expr)
+    if not isinstance(target.type, Pointer):
+        raise IloccError(f"expected the address of a label, not '{target.type}'", target.position)
+    nothing, exit = Block(node.coord, []), Label(node.coord, "done")
+    return tree.Switch(
+        node.coord, cast(target, types.INT), nothing, exit, _function(unit).addressed
+    )
+
+
 def _return(unit: Unit, node: Node) -> Statement:
     if node.expr is None:
         return tree.Return(node.coord, None)
@@ -166,4 +189,5 @@ _RULES: dict[type, Callable[[Unit, Node], Statement]] = {
     c_ast.Switch: _switch,
     c_ast.Label: _label,
     c_ast.Return: _return,
+    ComputedGoto: _computed_goto,
 }
