@@ -8,10 +8,11 @@ modify register, but each pointer's increments are put where they cost the least
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import combinations, groupby
 from typing import NamedTuple
 
 from compiler.address.merge import cheapest
-from compiler.address.plan import Costs, LiveRange, Plan
+from compiler.address.plan import Costs, LiveRange, Plan, executed
 from compiler.address.polynomial import Polynomial
 from compiler.address.region import Join, Reference, Region
 from compiler.address.reporter import Reporter
@@ -43,7 +44,25 @@ def priority(region: Region, reporter: Reporter | None) -> Plan:
         as_written = _pointer(costs, sum(apart), loop).cost
         is_better = as_written <= sum(_pointer(costs, each, loop).cost for each in apart)
         pointers += [(each, loop) for each in ([sum(apart)] if is_better else apart)]
-    return Plan(give_out_registers(costs, [*_across_nests(region), *pointers]), {})
+    pointers = [*_across_nests(region), *pointers]
+    # Pointers for all of `a[i]`, `a[i+1]`, ... would take the registers in which those could step.
+    chained = _chained_in_blocks(costs)
+    unchained = [(each, loop) for each, loop in pointers if each & ~chained]
+    choices = [pointers] if unchained == pointers else [pointers, unchained]
+    plans = [Plan(give_out_registers(costs, choice), {}) for choice in choices]
+    if len(plans) == 1:
+        return plans[0]
+    return min(plans, key=lambda plan: executed(region, plan).instructions)
+
+
+def _chained_in_blocks(costs: Costs) -> int:
+    """The references between which auto-increment can step inside a block."""
+    chained = 0
+    for _, references in groupby(costs.region.references, key=lambda each: each.place.block):
+        for a, b in combinations(references, 2):
+            if a.address != b.address and costs.step_to(a, b, b.address):
+                chained |= 1 << a.number | 1 << b.number
+    return chained
 
 
 def _across_nests(region: Region) -> Iterator[tuple[int, Loop]]:
@@ -142,7 +161,17 @@ class _Registers:
             return self._costs.move(None, reference, reference.address), -1
         if self._costs.step_to(source, reference, reference.address):
             return 0, 0
-        return self._costs.move(source.address, reference, reference.address), source.number
+        cost = self._costs.move(source.address, reference, reference.address)
+        return cost + reference.frequency * self._could_step_on(source, reference), source.number
+
+    def _could_step_on(self, source: Reference, after: Reference) -> bool:
+        """Whether auto-increment would take a register from `source` to a later reference."""
+        return any(
+            later.number > after.number
+            and later.place.block == after.place.block
+            and self._costs.step_to(source, later, later.address)
+            for later in self._region.members(self._waiting)
+        )
 
     def _free(self, block: str) -> list[int]:
         return [register for register, busy in enumerate(self._busy) if block not in busy]

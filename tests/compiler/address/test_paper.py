@@ -90,3 +90,13 @@ def test_figure_10_needs_at_most_three_updates(method):
 def test_the_figures_print_what_gcc_prints(figure):
     path = programs()[f"araujo-{figure}"]
     assert ilocc.run(path, target="dsp", address_registers=1).output == gcc_output(path).output
+
+
+def test_the_baseline_steps_through_neighbouring_elements_inside_a_block():
+    terms = " + ".join(f"x[i + {n}] * h[i + {n}]" for n in range(8))
+    text = f"""
+        int x[80], h[80];
+        int main(void) {{ int s = 0; for (int i = 0; i < 80; i += 8) s += {terms}; return s; }}
+    """
+    # Ten iterations, in which each array's register is set at most once.
+    assert ilocc.run(text=text, target="dsp", address="priority").updates <= 10 * 2
