@@ -8,7 +8,8 @@ demo: .venv/.with-core
 	@$(BIN)/python examples/demo.py
 
 test: .venv/.with-test
-	$(BIN)/python -m pytest -q -n auto
+	@$(BIN)/python -m compileall -q isa compiler simulator ilocc  # many tests start the program
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: .venv/.with-lint .venv/.with-test
 	$(BIN)/ruff check .

@@ -1,8 +1,13 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from ilocc.cli import COLLECTION_THRESHOLDS
+
+gc.set_threshold(*COLLECTION_THRESHOLDS)  # as the command does, for speed
 
 settings.register_profile(
     "seeded",

@@ -14,7 +14,7 @@ from isa.machine_file import load_machine
 from isa.printer import format_program
 from tests.support.programs import random_iloc
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*may be read before it is written")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(may be read before|more such registers)")
 
 ROWS = [{"allocator": name} for name in ALLOCATORS if name != "local"]
 MIXTURES = [
