@@ -26,7 +26,8 @@ from compiler.trace import Event, Trace
 _SMALL_PIECE = 1000
 _CLOSE = Limits(gap=0.02)
 _TEST_EFFORT_PER_COLOR = 50
-_VISITS_PER_NODE = 40
+_VISITS_PER_NODE = 10
+_FAVORED_NODES = 2000  # so many of a piece's nodes get four times that
 _SPARE_VISITS = 10_000  # so that a small piece can have more rounds
 # Whether each round since the last gain is shaken. After these, the search ends.
 _SCHEDULE = (False, True, False, True, True, False, True, False)
@@ -83,7 +84,8 @@ class _Search:
         for node, color in enumerate(colors):
             self.with_color[color].add(node)
         self.random = Random(0)
-        self.visits_left = _VISITS_PER_NODE * len(graph) + _SPARE_VISITS
+        shares = len(graph) + 3 * min(len(graph), _FAVORED_NODES)
+        self.visits_left = _VISITS_PER_NODE * shares + _SPARE_VISITS
 
     def round(self, shaken: bool) -> Iterator[tuple[list[int], _Pair, int]]:
         """Make the swaps, and yield each one's nodes, colours and saving."""
