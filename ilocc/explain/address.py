@@ -11,7 +11,8 @@ from ilocc.explain.flow_layout import MOST_BLOCKS, Flow, Row, lay_out
 from ilocc.explain.listing import clipped, place_of
 from ilocc.explain.recording import Recording
 
-_MOST_REGIONS, _MOST_REFERENCES, _MOST_MERGES = 12, 64, 200
+_MOST_REGIONS, _MOST_REFERENCES, _CONCLUSIONS = (found.PlanReplaced, found.RegionSolved)
+_MOST_MERGES = 12, 64, 200
 _LONGEST_ADDRESS = 44
 
 
@@ -99,7 +100,7 @@ def _region(opening: found.ReferencesFound, events: Sequence[Event], order: list
         references,
         [d for d in opening.distances if max(d.source, d.target) < len(references)],
         merges[:_MOST_MERGES],
-        " ".join(event.sentence() for event in events if isinstance(event, found.RegionSolved)),
+        " ".join(event.sentence() for event in events if isinstance(event, _CONCLUSIONS)),
         _flow(opening, references, assigned, order),
         note * is_cut,
     )

@@ -36,6 +36,11 @@ def parse_definition(tokens: list[Token]) -> Macro:
     for end in macro.body[:1] + macro.body[-1:]:
         if end.text == "##":
             raise IloccError("'##' needs a token on each side", end.position)
+    for token in macro.body:
+        if token.text == "__VA_OPT__":
+            raise IloccError(
+                "__VA_OPT__ is not supported; write ', ## __VA_ARGS__'", token.position
+            )
     if macro.params is not None:
         for token, following in zip(macro.body, [*macro.body[1:], None], strict=False):
             if token.text == "#" and (following is None or following.text not in macro.params):

@@ -83,6 +83,7 @@ IN_A_FILE = [
     ("float »main(void) {}", "main must return an int"),
 ]
 UNSUPPORTED = [
+    ("#define F(a, ...) a »__VA_OPT__(,)", "__VA_OPT__"),
     ("#include »<setjmp.h>", "setjmp"),
     ("void f(int *b) { »setjmp(b); }", "setjmp"),
     ("void f(int n) { int a[»n]; }", "variable-length arrays"),
