@@ -11,8 +11,8 @@ from ilocc.explain.flow_layout import MOST_BLOCKS, Flow, Row, lay_out
 from ilocc.explain.listing import clipped, place_of
 from ilocc.explain.recording import Recording
 
-_MOST_REGIONS, _MOST_REFERENCES, _CONCLUSIONS = (found.PlanReplaced, found.RegionSolved)
-_MOST_MERGES = 12, 64, 200
+_CONCLUSIONS = (found.PlanReplaced, found.RegionSolved)
+_MOST_REGIONS, _MOST_REFERENCES, _MOST_MERGES = 12, 64, 200
 _LONGEST_ADDRESS = 44
 
 
