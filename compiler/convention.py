@@ -9,9 +9,7 @@ from collections.abc import Sequence
 from isa.errors import IloccError
 from isa.ir import ARGUMENT_BYTES, FRAME_POINTER, INCOMING, OUTGOING, Function, Instr, Reg, Symbol
 from isa.machine import Machine, conventional
-from isa.opcodes import DOUBLE, WORD, Kind, Mode, load_opcode, store_opcode
-
-_ACCESS = {"r": WORD, "f": DOUBLE}
+from isa.opcodes import WHOLE_REGISTER, Kind, Mode, load_opcode, store_opcode
 
 
 def lower_arguments(function: Function, machine: Machine) -> None:
@@ -19,7 +17,7 @@ def lower_arguments(function: Function, machine: Machine) -> None:
     function.params, in_memory = _divide(function.params, machine)
     loads = [
         Instr(
-            load_opcode(_ACCESS[param[0]], Mode.OFFSET),
+            load_opcode(WHOLE_REGISTER[param[0]], Mode.OFFSET),
             (FRAME_POINTER,),
             (param,),
             Symbol(INCOMING, index * ARGUMENT_BYTES),
@@ -49,7 +47,7 @@ def _store_arguments(function: Function, call: Instr, machine: Machine) -> list[
         function.locals[OUTGOING] = max(size, function.locals.get(OUTGOING, 0))
     return [
         Instr(
-            store_opcode(_ACCESS[argument[0]], Mode.OFFSET),
+            store_opcode(WHOLE_REGISTER[argument[0]], Mode.OFFSET),
             (argument, FRAME_POINTER),
             imm=Symbol(OUTGOING, index * ARGUMENT_BYTES),
             position=call.position,

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from compiler.coalesce import CoalescerError
 from compiler.pipeline import STAGES, Pipeline
@@ -14,9 +14,6 @@ from ilocc.result import Result, measure
 from ilocc.simulation import reads_input, simulate
 from isa.errors import IloccError, Source, UsageError, suggestion
 from isa.ir import Program
-
-if TYPE_CHECKING:
-    from simulator import Run
 
 Write = Callable[[str], None]
 
@@ -110,7 +107,7 @@ class Job:
     def _compare_with_no_address_method(self, program: Program) -> None:
         plain = self.options._replace(address="none", allocator="unsplit", profile=False)
         expected = simulate(Job(self.sources, plain).compile("address"), self.options)
-        found: Run = simulate(program, self.options)
+        found = simulate(program, self.options)
         if (found.output, found.exit) != (expected.output, expected.exit):
             raise IloccError(
                 f"with the address plug-in the program prints {found.output[:200]!r} and returns "

@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TextIO
 
-Method = str | Callable[..., Any]  # a built-in name, `file.py:function`, or a function
+from isa.machine import MAX_STEPS
 
-MAX_STEPS = 2_000_000_000
+Method = str | Callable[..., Any]  # a built-in name, `file.py:function`, or a function
 
 
 class Options(NamedTuple):

@@ -1,6 +1,7 @@
-"""Keeps users' text from acting as anything else in a terminal, a spreadsheet or Markdown."""
+"""Plain text for a terminal, a spreadsheet or Markdown, in which users' text stays text."""
 
 import re
+from collections.abc import Sequence
 
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 # Between two letters an underscore means nothing. `:`, `@` and `www.` would make links.
@@ -23,3 +24,12 @@ def for_spreadsheet(cell: str) -> str:
 
 def for_markdown(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", one_line(text))
+
+
+def in_columns(rows: Sequence[Sequence[str]], gap: str) -> list[str]:
+    """Lines of one length: a name on the left, then numbers aligned on the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        gap.join([name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])])
+        for name, *numbers in rows
+    ]

@@ -10,6 +10,7 @@ from isa.opcodes import Kind, Mode, Opcode
 
 FEWEST_REGISTERS = 3
 MOST_REGISTERS = 1024
+MAX_STEPS = 2_000_000_000  # of a run, unless the user says otherwise
 CLASS_NAMES = {"r": "integer", "f": "float", "a": "address", "m": "modify"}
 
 

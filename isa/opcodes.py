@@ -58,6 +58,7 @@ WORD = Access(4)
 BYTE, UNSIGNED_BYTE = Access(1), Access(1, signed=False)
 HALF, UNSIGNED_HALF = Access(2), Access(2, signed=False)
 FLOAT, DOUBLE = Access(4, "f"), Access(8, "f")
+WHOLE_REGISTER = {"r": WORD, "f": DOUBLE}  # what saves all of a register, by its class
 
 _TERMINATORS = (Kind.JUMP, Kind.BRANCH, Kind.RETURN, Kind.HALT)
 _PURE = (Kind.NOP, Kind.CONSTANT, Kind.COPY, Kind.COMPUTE, Kind.PHI, Kind.PARALLEL_COPY)

@@ -6,7 +6,7 @@ from typing import TextIO
 
 from isa.errors import UsageError, suggestion
 from isa.ir import Preset, Program
-from isa.machine import require_legal
+from isa.machine import MAX_STEPS, require_legal
 from simulator.console import Console
 from simulator.faults import Trap
 from simulator.interpreter import Interpreter
@@ -18,7 +18,6 @@ __all__ = ["ENGINES", "MAX_STEPS", "Counts", "Run", "Trap", "llvm_ir", "simulate
 _INTERPRETED_STEPS = {"auto": 40_000, "interpreter": math.inf, "jit": 0}
 
 ENGINES = tuple(_INTERPRETED_STEPS)
-MAX_STEPS = 2_000_000_000
 
 
 def simulate(

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from compiler.analysis.cfg import Cfg, Edge
+from compiler.unionfind import UnionFind
 
 
 class Loop:
@@ -69,7 +70,7 @@ class Loops:
 
     def _find(self, cfg: Cfg) -> None:
         found = {label: time for time, label in enumerate(cfg.preorder)}
-        absorbed_by: dict[str, str] = {}
+        absorbed = UnionFind[str]()
         ways_in = {
             label: [p for p in predecessors if not cfg.is_back_edge(p, label)]
             for label, predecessors in cfg.predecessors.items()
@@ -80,14 +81,14 @@ class Loops:
             loop = self.by_header[header] = self.innermost[header] = Loop(cfg, header)
             pending = list(loop.latches)
             while pending:
-                label = _representative(absorbed_by, pending.pop())
+                label = absorbed.find(pending.pop())
                 if label == header:
                     continue
                 if found[label] < found[header] or cfg.rank[label] < cfg.rank[header]:
                     loop.reducible = False
                     ways_in[header].append(label)
                     continue
-                absorbed_by[label] = header
+                absorbed.union(header, label)
                 pending += ways_in[label]
                 if inner := self.by_header.get(label):
                     inner.parent = loop
@@ -96,12 +97,3 @@ class Loops:
                     self.innermost[label] = loop
                     loop.own_blocks.append(label)
             loop.own_blocks.sort(key=cfg.rank.__getitem__)
-
-
-def _representative(absorbed_by: dict[str, str], label: str) -> str:
-    path = []
-    while label in absorbed_by:
-        path.append(label)
-        label = absorbed_by[label]
-    absorbed_by.update(dict.fromkeys(path, label))
-    return label

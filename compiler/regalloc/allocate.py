@@ -46,14 +46,14 @@ class Allocation:
         self.strategy = strategy
         self.deadline = None if time_limit is None else time.monotonic() + time_limit
         self.is_proved = strategy.colors_split_graph or not strategy.coalesces_exactly
-        machine, must_preserve = program.machine, _called_functions(program)
+        machine, has_caller = program.machine, _is_main_named(program)
         self.tasks = [
             Task(
                 function,
                 machine,
                 frequencies[name],
                 Slots(function, machine, program.plain),
-                preserves=name != "main" or name in must_preserve,
+                preserves=name != "main" or has_caller,
                 trace=None if function.library else trace,
             )
             for name, function in program.copy().functions.items()
@@ -161,9 +161,9 @@ def _announced(task: Task) -> Task:
     return task
 
 
-def _called_functions(program: Program) -> set[str]:
-    """Those that are named anywhere. A `main` that is not has no caller to save registers for."""
+def _is_main_named(program: Program) -> bool:
+    """A `main` that is named nowhere has no caller to save registers for."""
     symbols = [symbol for data in program.data.values() for symbol in data.relocations.values()]
     for function in program.functions.values():
         symbols += [i.imm for i in function.instructions() if isinstance(i.imm, Symbol)]
-    return {symbol.name for symbol in symbols}
+    return any(symbol.name == "main" for symbol in symbols)

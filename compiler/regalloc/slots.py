@@ -14,9 +14,7 @@ from compiler.analysis.dataflow import solve
 from isa.errors import IloccError, Position
 from isa.ir import FRAME_POINTER, Function, Immediate, Instr, Origin, Reg, Symbol, source_name
 from isa.machine import Machine
-from isa.opcodes import CONSTANTS, DOUBLE, WORD, Mode, load_opcode, store_opcode
-
-_ACCESS = {"r": WORD, "f": DOUBLE}
+from isa.opcodes import CONSTANTS, DOUBLE, WHOLE_REGISTER, Mode, load_opcode, store_opcode
 
 Slot = int | Symbol
 
@@ -44,7 +42,11 @@ class Slots:
 
     def store(self, variable: Reg, register: Reg, at: Position | None, scratch: Reg) -> list[Instr]:
         """`scratch` takes the address, on a machine that needs a register for it."""
-        access, slot, note = _ACCESS[register[0]], self._slot(variable), source_name(variable)
+        access, slot, note = (
+            WHOLE_REGISTER[register[0]],
+            self._slot(variable),
+            source_name(variable),
+        )
         if self._machine.has_frame_pointer:
             op, uses = store_opcode(access, Mode.OFFSET), (register, FRAME_POINTER)
             return [Instr(op, uses, (), slot, (), at, Origin.SPILL, note)]
@@ -55,7 +57,11 @@ class Slots:
         ]
 
     def load(self, variable: Reg, register: Reg, at: Position | None) -> list[Instr]:
-        access, slot, note = _ACCESS[register[0]], self._slot(variable), source_name(variable)
+        access, slot, note = (
+            WHOLE_REGISTER[register[0]],
+            self._slot(variable),
+            source_name(variable),
+        )
         if self._machine.has_frame_pointer:
             op = load_opcode(access, Mode.OFFSET)
             return [Instr(op, (FRAME_POINTER,), (register,), slot, (), at, Origin.RELOAD, note)]
@@ -78,7 +84,7 @@ class Slots:
         number = len(self._classes) + 1
         while (name := f"spill.{number}") in self._function.locals:
             number += 1
-        self._function.locals[name] = _ACCESS[register_class].size
+        self._function.locals[name] = WHOLE_REGISTER[register_class].size
         return Symbol(name)
 
     def _unused_numbers(self) -> Iterator[int]:
@@ -100,8 +106,8 @@ class Slots:
         """Let slots whose lives do not overlap be one slot, by a linear scan."""
         if not (classes := self._classes):
             return
-        supply = {c: iter([slot for slot in classes if classes[slot] == c]) for c in _ACCESS}
-        busy: dict[str, list[tuple[int, int, Slot]]] = {c: [] for c in _ACCESS}
+        supply = {c: iter([slot for slot in classes if classes[slot] == c]) for c in WHOLE_REGISTER}
+        busy: dict[str, list[tuple[int, int, Slot]]] = {c: [] for c in WHOLE_REGISTER}
         shared: dict[Immediate | None, Slot] = {}
         for order, (slot, (first, last)) in enumerate(self._intervals().items()):
             taken = busy[classes[slot]]

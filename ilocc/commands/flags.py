@@ -7,8 +7,9 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from compiler.trace import Event
-from ilocc.options import MAX_STEPS, Options
+from ilocc.options import Options
 from isa.errors import UsageError
+from isa.machine import MAX_STEPS
 
 _SLOTS = {
     "--allocator": "the allocator (default unsplit)",

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 
+from ilocc.plaintext import in_columns
 from ilocc.result import Result
 
 _COLUMNS = {
@@ -46,8 +47,4 @@ def _table(result: Result) -> str:
     rows = [*(ran.items() if len(ran) > 1 else ()), ("total", result.to_json())]
     cells = [["", *_COLUMNS.values()]]
     cells += [[name, *(f"{counts[key]:,}" for key in _COLUMNS)] for name, counts in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(
-        "  ".join([name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])])
-        for name, *numbers in cells
-    )
+    return "\n".join(in_columns(cells, "  "))

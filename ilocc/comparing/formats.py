@@ -9,7 +9,7 @@ from textwrap import indent
 from ilocc.comparing.cells import Measured
 from ilocc.comparing.study import METRICS, Cell, Row, Size
 from ilocc.comparing.table import Mean, Table
-from ilocc.plaintext import for_markdown, for_spreadsheet, one_line, printable
+from ilocc.plaintext import for_markdown, for_spreadsheet, in_columns, one_line, printable
 
 _SIZE_HEADINGS = "K", "AR"
 _UNPROVED, _FEWER_ROWS = "?", "!"
@@ -19,12 +19,8 @@ _MOST_CELLS_NAMED = 3
 def as_text(table: Table) -> str:
     heading, body, means = _grid(table, one_line)
     grid = [[_hung(text) for text in line] for line in (heading, *body, *means)]
-    widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-    lines = [
-        " ".join([name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])]).rstrip()
-        for name, *numbers in grid
-    ]
-    rule = "-" * (sum(widths) + len(widths) - 2)
+    padded = in_columns(grid, " ")
+    lines, rule = [line.rstrip() for line in padded], "-" * (len(padded[0]) - 1)
     end = 1 + len(body)
     parts = [lines[0], rule, *lines[1:end], rule, *lines[end:], "", *map(one_line, _notes(table))]
     return "\n".join(parts) + "\n"

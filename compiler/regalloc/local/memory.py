@@ -10,9 +10,7 @@ from typing import NamedTuple
 from compiler.regalloc.local.values import Value, Values
 from isa.ir import FRAME_POINTER, Instr, Reg, Symbol
 from isa.machine import Machine
-from isa.opcodes import DOUBLE, WORD, Kind, Mode
-
-WHOLE_REGISTER = {"r": WORD, "f": DOUBLE}
+from isa.opcodes import WHOLE_REGISTER, Kind, Mode
 
 
 class Place(NamedTuple):

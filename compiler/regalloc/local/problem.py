@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-from compiler.regalloc.local.memory import WHOLE_REGISTER, Memory, study_memory
+from compiler.regalloc.local.memory import Memory, study_memory
 from compiler.regalloc.local.values import Value, Values, find_values
 from isa.ir import Function
 from isa.machine import Machine
-from isa.opcodes import Mode, load_opcode, store_opcode
+from isa.opcodes import WHOLE_REGISTER, Mode, load_opcode, store_opcode
 
 
 class Action(IntEnum):

@@ -3,14 +3,23 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from compiler.regalloc.local.memory import WHOLE_REGISTER, Place
+from compiler.regalloc.local.memory import Place
 from compiler.regalloc.local.placement import Placement
 from compiler.regalloc.local.problem import RELOAD, SPILL, Problem, Step
 from compiler.regalloc.local.values import Value
 from isa.errors import IloccError, Position
 from isa.ir import FRAME_POINTER, Instr, Origin, Reg
 from isa.machine import lacking
-from isa.opcodes import CONSTANTS, PARALLEL_COPY, Kind, Mode, Opcode, load_opcode, store_opcode
+from isa.opcodes import (
+    CONSTANTS,
+    PARALLEL_COPY,
+    WHOLE_REGISTER,
+    Kind,
+    Mode,
+    Opcode,
+    load_opcode,
+    store_opcode,
+)
 
 _LOAD_ADDRESS = CONSTANTS["r"]
 _SPILL_CODE, _RELOAD_CODE = Origin.SPILL, Origin.RELOAD

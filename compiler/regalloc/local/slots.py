@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import count
 
-from compiler.regalloc.local.memory import WHOLE_REGISTER, Place
+from compiler.regalloc.local.memory import Place
 from compiler.regalloc.local.problem import Problem
 from isa.errors import IloccError
 from isa.ir import Names
-from isa.opcodes import Mode
+from isa.opcodes import WHOLE_REGISTER, Mode
 
 
 def fresh_slots(problem: Problem, plain: bool) -> Iterator[Place]:
